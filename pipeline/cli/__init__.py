@@ -1,0 +1,28 @@
+"""The `moodshift` command. A command's module imports heavy libraries only inside its function."""
+
+import logging
+import os
+import sys
+
+from pipeline.errors import InputError, MoodshiftError
+
+
+def main() -> None:
+    from pipeline.cli.app import app
+    from pipeline.cli.output import StderrHandler, complain
+
+    log = logging.getLogger("pipeline")
+    log.setLevel(logging.INFO)
+    log.addHandler(StderrHandler())
+    log.propagate = False
+    try:
+        app(prog_name="moodshift")
+    except MoodshiftError as error:
+        complain(str(error))
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:
+        # The reader (`| head`) has what it wanted; keep Python from failing on the final flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        complain(f"{error.strerror}: {error.filename}" if error.filename else str(error))
+        sys.exit(1)

@@ -1,0 +1,16 @@
+"""The list of commands, in the order that --help shows them."""
+
+import typer
+
+app = typer.Typer(
+    help="When an online conversation changed, by how much, and why.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _group() -> None:
+    pass

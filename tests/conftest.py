@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data beside the checkout."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip("needs ../shared/data, which is absent")
+    return SHARED_DATA
+
+
+@pytest.fixture
+def moodshift(tmp_path):
+    """Run the real command in a process of its own, with a home of its own."""
+
+    def run(*args, stdin=None, env=None):
+        return subprocess.run(
+            [sys.executable, "-m", "pipeline", *map(str, args)],
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+            cwd=tmp_path,
+            env={**os.environ, "MOODSHIFT_HOME": str(tmp_path / "home"), **(env or {})},
+            timeout=600,
+            check=False,
+        )
+
+    return run
