@@ -1,0 +1,1 @@
+"""The DuckDB files: the warehouse with its one writer, and the published history."""

@@ -1,0 +1,101 @@
+"""Opening the warehouse: one writer at a time, and always at the current format."""
+
+import logging
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from pipeline.errors import MoodshiftError
+from pipeline.home import Home
+from pipeline.warehouse.migrations import migrate, refuse_newer
+from pipeline.warehouse.session import Connection, connect
+
+log = logging.getLogger(__name__)
+
+LOCK_WAIT_SECONDS = 3600
+OUTSIDER_WAIT_SECONDS = 300
+DEFAULT_MEMORY = "600MB"
+
+
+@contextmanager
+def warehouse_lock(home: Home) -> Iterator[None]:
+    """Wait for the other writers. The system frees the lock of a process that was killed."""
+    home.locks.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(home.locks / "warehouse.lock")
+    try:
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            log.info("Waiting for another run to finish with the warehouse.")
+            lock.acquire(timeout=LOCK_WAIT_SECONDS)
+    except Timeout:
+        raise MoodshiftError(f"Another run has held {home.warehouse} for an hour.") from None
+    try:
+        shutil.rmtree(home.scratch, ignore_errors=True)
+        home.scratch.mkdir(exist_ok=True)
+        yield
+    finally:
+        shutil.rmtree(home.scratch, ignore_errors=True)
+        lock.release()
+
+
+@contextmanager
+def open_warehouse(home: Home) -> Iterator[Connection]:
+    """The one writing connection. Not re-entrant: pass the connection on."""
+    with warehouse_lock(home), connect_locked(home) as con:
+        yield con
+
+
+@contextmanager
+def connect_locked(home: Home) -> Iterator[Connection]:
+    """For a caller that holds `warehouse_lock`."""
+    try:
+        if not home.warehouse.exists():
+            _create(home)
+        # Opening for writing would replay and rewrite a file that a newer release owns.
+        with _connect_patiently(home, read_only=True) as con:
+            refuse_newer(con, home.warehouse)
+        with _connect_patiently(home, read_only=False) as con:
+            migrate(con)
+            yield con
+    except (duckdb.IOException, duckdb.FatalException) as error:
+        raise MoodshiftError(
+            f"The warehouse could not be read or written: {error}\n"
+            "If the disk is full, free some space and run again. If the file is damaged, see `moodshift restore`."
+        ) from None
+
+
+def write_ahead_log(database: Path) -> Path:
+    return database.with_name(f"{database.name}.wal")
+
+
+def _create(home: Home) -> None:
+    """Build the file aside, so that a crash cannot leave half a header in its place."""
+    fresh = home.scratch / home.warehouse.name
+    with connect(fresh) as con:
+        migrate(con)
+    write_ahead_log(home.warehouse).unlink(missing_ok=True)
+    fresh.replace(home.warehouse)
+
+
+def _connect_patiently(home: Home, *, read_only: bool) -> Connection:
+    """Wait for a client that has the file open without our lock."""
+    memory = os.environ.get("MOODSHIFT_MEMORY", DEFAULT_MEMORY)
+    for attempt in range(OUTSIDER_WAIT_SECONDS):
+        try:
+            return connect(
+                home.warehouse, read_only=read_only, memory_limit=memory, temp_directory=str(home.scratch / "spill")
+            )
+        except duckdb.IOException as error:
+            if "lock" not in str(error).lower().replace("block", ""):
+                raise
+            if attempt == 0:
+                log.warning("Waiting for a program that has warehouse.duckdb open. Query history.duckdb instead.")
+            time.sleep(1)
+    raise MoodshiftError(f"Another program keeps {home.warehouse} open. Close it, and query history.duckdb.")

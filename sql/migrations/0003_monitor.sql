@@ -1,0 +1,31 @@
+CREATE TABLE changes (
+    topic             VARCHAR NOT NULL,
+    change_id         VARCHAR NOT NULL,
+    horizon           VARCHAR NOT NULL,
+    started_at        TIMESTAMPTZ NOT NULL,
+    detected_at       TIMESTAMPTZ NOT NULL,
+    ended_at          TIMESTAMPTZ,
+    signal            VARCHAR NOT NULL,
+    direction         VARCHAR NOT NULL,
+    volume_before     DOUBLE,  -- posts a minute
+    volume_after      DOUBLE,
+    sentiment_before  DOUBLE,
+    sentiment_after   DOUBLE,
+    confidence        DOUBLE NOT NULL,
+    detectors         VARCHAR[] NOT NULL,
+    status            VARCHAR NOT NULL,
+    before_from       TIMESTAMPTZ NOT NULL,  -- "before" is [before_from, started_at)
+    after_until       TIMESTAMPTZ NOT NULL   -- "after" is [started_at, after_until)
+);
+
+CREATE TABLE detections (
+    topic         VARCHAR NOT NULL,
+    detector      VARCHAR NOT NULL,
+    signal        VARCHAR NOT NULL,
+    started_at    TIMESTAMPTZ NOT NULL,
+    detected_at   TIMESTAMPTZ NOT NULL,
+    direction     VARCHAR NOT NULL,
+    window_start  TIMESTAMPTZ,
+    window_end    TIMESTAMPTZ,
+    change_id     VARCHAR
+);

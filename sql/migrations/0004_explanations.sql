@@ -1,0 +1,6 @@
+CREATE TABLE explanations (
+    topic      VARCHAR NOT NULL,
+    change_id  VARCHAR NOT NULL,
+    summary    VARCHAR NOT NULL,
+    terms      VARCHAR[] NOT NULL
+);

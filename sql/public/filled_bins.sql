@@ -1,0 +1,2 @@
+SELECT topic, bin_start, posts, scored, texts, reposts, score, positive, neutral, negative
+FROM bins

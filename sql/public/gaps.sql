@@ -1,0 +1,3 @@
+SELECT topic, since, until, partial, reason
+FROM gaps
+ORDER BY topic, since

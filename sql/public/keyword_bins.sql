@@ -1,0 +1,2 @@
+SELECT topic, bin_start, keyword, posts
+FROM keyword_bins

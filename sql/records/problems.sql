@@ -1,0 +1,2 @@
+SELECT run_id, topic, stage, message
+FROM problems

@@ -1,0 +1,1 @@
+CREATE TABLE IF NOT EXISTS format_version (version INTEGER NOT NULL, applied_at TIMESTAMPTZ NOT NULL)

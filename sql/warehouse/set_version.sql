@@ -1,0 +1,1 @@
+INSERT INTO format_version VALUES ($version, now())
