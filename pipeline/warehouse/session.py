@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -16,6 +17,19 @@ def connect(path: Path | None = None, *, read_only: bool = False, **config: str)
     con = duckdb.connect(str(path or ":memory:"), read_only=read_only, config={**offline, **config})
     con.execute(sql("warehouse/session"))
     return con
+
+
+def run(con: Connection, name: str, /, **values: Any) -> Connection:
+    """Run every statement of `sql/<name>.sql`, each bound to the values it names. Fetch from the last."""
+    for statement in con.extract_statements(sql(name)):
+        con.execute(statement, {key: values[key] for key in statement.named_parameters})
+    return con
+
+
+def records(con: Connection, name: str, /, **values: Any) -> list[dict[str, Any]]:
+    """The rows of `sql/<name>.sql` as dicts."""
+    columns = [column[0] for column in run(con, name, **values).description]
+    return [dict(zip(columns, row, strict=True)) for row in con.fetchall()]
 
 
 @contextmanager
