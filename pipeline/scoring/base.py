@@ -11,13 +11,12 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.scoring.names import LABELS
+from pipeline.scoring.slices import readable_slices
 
 # Raise this whenever a change to the code gives any post another score.
 RULES_VERSION = 1
-# Longer than any platform allows, and short enough that no post can stall a batch.
-MAX_CHARACTERS = 65_536
-# What Reddit leaves in place of a post.
-TOMBSTONES = ("[deleted]", "[removed]")
+# Weights that cancel can leave this much, which is no sentiment.
+_ROUNDING_ERROR = 1e-12
 
 Floats = NDArray[np.float64]
 
@@ -42,7 +41,7 @@ class Scorer(ABC):
 
     def score(self, texts: pl.Series) -> pl.DataFrame:
         """One row a text: score, positive, neutral, negative, label, and whether any token was known."""
-        scores = self._score(_readable(texts))
+        scores = self._score_all(texts)
         return pl.DataFrame(
             {
                 "score": scores.score,
@@ -56,23 +55,19 @@ class Scorer(ABC):
 
     def word_weights(self, words: pl.Series) -> pl.Series:
         """Each token's own polarity: its score as a post of one word, 0 where it is unknown."""
-        return pl.Series("weight", self._score(_readable(words)).score)
+        return pl.Series("weight", self._score_all(words).score)
+
+    def _score_all(self, texts: pl.Series) -> Scores:
+        parts = map(self._score, readable_slices(texts))
+        return Scores(*map(np.concatenate, zip(*parts, strict=True)))
 
     @abstractmethod
     def _score(self, texts: pl.Series) -> Scores:
         """Score texts without nulls. An empty one is 0, neutral and not known."""
 
 
-def by_sign(score: Floats, known: NDArray[np.bool_]) -> Scores:
-    """For scorers that give one number: the whole post belongs to the class of that number's sign."""
-    # Weights that cancel leave a rounding error, which is no sentiment.
-    lean = np.sign(np.round(score, 12)).astype(np.int8)
-    return Scores(score, (lean > 0).astype(np.float64), (lean < 0).astype(np.float64), lean, known)
-
-
-def _readable(texts: pl.Series) -> pl.Series:
-    texts = texts.cast(pl.String).fill_null("")
-    if (texts.str.len_bytes() > MAX_CHARACTERS).any():
-        texts = texts.str.head(MAX_CHARACTERS)
-    gone = texts.is_in(TOMBSTONES)
-    return texts.set(gone, "") if gone.any() else texts
+def by_sign(score: Floats, known: NDArray[np.bool_], band: float = _ROUNDING_ERROR) -> Scores:
+    """For scorers that give one number: a post belongs wholly to one class, neutral if within `band` of 0."""
+    positive, negative = score >= band, score <= -band
+    lean = positive.astype(np.int8) - negative
+    return Scores(score + 0.0, positive.astype(np.float64), negative.astype(np.float64), lean, known)

@@ -7,7 +7,7 @@ import polars as pl
 from pipeline.errors import InputError, suggest
 from pipeline.scoring.base import Scorer
 from pipeline.scoring.names import SCORERS
-from pipeline.scoring.social import Social
+from pipeline.scoring.social.scorer import Social
 
 
 def load_scorer(name: str, words: Mapping[str, float] | None = None) -> Scorer:

@@ -1,0 +1,29 @@
+"""The default scorer: a lexicon, and rules for how people post."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from pipeline.scoring.base import Scorer, Scores, by_sign
+from pipeline.scoring.cleaning import prose
+from pipeline.scoring.social import lexicon
+from pipeline.scoring.social.index import index_of
+from pipeline.scoring.social.rules import add_up
+from pipeline.scoring.tokens import tokenise
+
+# A total t becomes the score t / sqrt(t² + SQUASH), on the same curve as VADER's.
+SQUASH = 15.0
+# A score nearer to 0 than this is neutral: one mild word does not make an opinion.
+NEUTRAL_BAND = 0.22
+
+
+class Social(Scorer):
+    def __init__(self, words: Mapping[str, float]) -> None:
+        super().__init__("social", words, "".join(lexicon.own_sources()))
+        self._index = index_of(lexicon.entries(words))
+
+    def _score(self, texts: pl.Series) -> Scores:
+        totals, known = np.empty(len(texts)), np.empty(len(texts), np.bool_)
+        add_up(tokenise(prose(texts), self._index.vocabulary), self._index, totals, known)
+        return by_sign(totals / np.sqrt(totals * totals + SQUASH), known, NEUTRAL_BAND)
