@@ -1,0 +1,73 @@
+"""A trained model, and its file: versioned JSON that holds nothing but words and numbers."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from pipeline.errors import InputError
+
+FORMAT_VERSION = 1
+MAX_BYTES = 100_000_000
+
+_Number = Annotated[float, Field(ge=-1e6, le=1e6)]
+# One number for each label: negative, neutral, positive.
+ByLabel = tuple[_Number, _Number, _Number]
+
+
+class _Header(BaseModel):
+    format: Literal["moodshift-scorer"]
+    version: int
+
+
+class Model(_Header):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    posts: int
+    intercepts: ByLabel
+    # For `social`'s score, positive and negative.
+    opinions: tuple[ByLabel, ByLabel, ByLabel]
+    # For each n-gram: its inverse document frequency, then its coefficients.
+    grams: dict[str, tuple[Annotated[float, Field(ge=1, le=100)], _Number, _Number, _Number]]
+
+
+def read_model(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path} is too large to be a model: the limit is {MAX_BYTES // 10**6} MB.")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"The model {path} cannot be read: {error.strerror}. `moodshift train-scorer` makes one."
+        ) from error
+
+
+def parse_model(content: bytes, path: Path) -> Model:
+    try:
+        version = _Header.model_validate_json(content).version
+    except ValidationError as error:
+        raise InputError(
+            f"{path} is not a model from `moodshift train-scorer`, or it is cut short."
+        ) from error
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has model format {version}, and this Moodshift reads format {FORMAT_VERSION}. "
+            "Upgrade Moodshift, or train the model again."
+        )
+    try:
+        return Model.model_validate_json(content)
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, first["loc"]))
+        raise InputError(f"The model {path} is damaged at {place}: {first['msg']}.") from error
+
+
+def write_model(model: Model, path: Path) -> None:
+    """Replace `path` in one step, so that a run never reads half a model."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_text(model.model_dump_json(), encoding="utf-8")
+        partial.replace(path)
+    except OSError as error:
+        partial.unlink(missing_ok=True)
+        raise InputError(f"The model cannot be written to {path}: {error.strerror}.") from error

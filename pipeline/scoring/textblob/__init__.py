@@ -1,0 +1,1 @@
+"""TextBlob's polarity, computed by compiled kernels."""
