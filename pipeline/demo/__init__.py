@@ -1,0 +1,1 @@
+"""`moodshift demo`: a generated conversation with planted changes, sent through the DAGs."""
