@@ -1,0 +1,1 @@
+"""Where posts come from: files, the inbox and the networks."""

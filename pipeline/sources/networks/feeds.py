@@ -1,0 +1,41 @@
+"""RSS and Atom. The id is the entry's guid, or failing that its link."""
+
+import io
+from typing import Any
+
+from pipeline.errors import InputError
+from pipeline.sources.networks.records import Post, Record, paragraphs
+from pipeline.sources.texts import strip_markup
+
+NAME = "RSS or Atom"
+
+
+def posts(document: bytes) -> list[Post]:
+    """The entries of a whole feed. Raises InputError if `document` is not one."""
+    import feedparser
+
+    # Given bytes rather than a stream, feedparser would first try them as a file name.
+    feed = feedparser.parse(io.BytesIO(document), sanitize_html=False, resolve_relative_uris=False)
+    if not feed.get("version") and not feed.entries:
+        raise InputError("This is not an RSS or Atom feed.")
+    return [_entry(dict(entry), feed.feed.get("language")) for entry in feed.entries]
+
+
+def _entry(entry: Record, language: str | None) -> Post:
+    title = _words(entry.get("title_detail"))
+    body = _words((entry.get("content") or [None])[0]) or _words(entry.get("summary_detail"))
+    # Microblogs repeat the start of the text as the title.
+    text = body if body.startswith(title.rstrip(".… ")) else paragraphs(title, body)
+    # The date is taken as written, since feedparser rolls an impossible one forward.
+    time = entry.get("published") or entry.get("updated") or entry.get("created")
+    kept = {key: value for key, value in entry.items() if isinstance(value, str)}
+    return Post(
+        kept, entry.get("id") or entry.get("link"), time, entry.get("author"), text, language, False, False
+    )
+
+
+def _words(detail: Any) -> str:
+    if not detail:
+        return ""
+    value: str = detail.get("value", "")
+    return value.strip() if detail.get("type") == "text/plain" else strip_markup(value)
