@@ -21,7 +21,9 @@ _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
 
 # These kernels allocate nothing, so they can do without reference counting, which would double their time.
-scanner = kernel(_nrt=False, error_model="numpy")
+scanner = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+# For what only kernels call. Without an entry point for Python, it compiles in half the time.
+step = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
 class Table(NamedTuple):
@@ -31,14 +33,14 @@ class Table(NamedTuple):
     rows: NDArray[np.int32]
 
 
-@scanner
+@step
 def extend(key: np.uint64, value: np.uint64) -> np.uint64:
     """The key of a word with one more character, or of a phrase with one more word."""
     mixed = (key ^ value) * _MULTIPLIER
     return mixed ^ (mixed >> _HALF)
 
 
-@scanner
+@step
 def _slot(table: Table, key: np.uint64) -> int:
     mask = len(table.keys) - 1
     slot = np.int64(key) & mask
@@ -47,7 +49,7 @@ def _slot(table: Table, key: np.uint64) -> int:
     return int(slot)
 
 
-@scanner
+@step
 def find(table: Table, key: np.uint64) -> int:
     return int(table.rows[_slot(table, key)])
 
@@ -104,5 +106,21 @@ def characters(texts: pl.Series) -> tuple[Characters, Positions]:
     """
     starts = np.zeros(len(texts) + 1, np.int64)
     np.cumsum(texts.str.len_chars().to_numpy() + 1, out=starts[1:])
-    joined = texts.str.join(" ").item() + " "
-    return np.frombuffer(joined.encode("utf-32-le"), np.uint32), starts
+    text = np.full(starts[-1], ord(" "), np.uint32)
+    _decode(np.frombuffer(texts.str.join(" ").cast(pl.Binary).item(), np.uint8), text)
+    return text, starts
+
+
+@scanner
+def _decode(utf8: NDArray[np.uint8], text: Characters) -> None:
+    """Faster than a Python string, and free of the GIL. polars has checked that the bytes are valid."""
+    size = code = 0
+    for byte in utf8:
+        if byte < 0x80:
+            code = byte
+        elif byte < 0xC0:
+            code, size = code << 6 | byte & 0x3F, size - 1
+        else:
+            code = byte & (0x1F if byte < 0xF0 else 0x07)
+        text[size] = code
+        size += 1

@@ -18,7 +18,18 @@ from pipeline.scoring.alphabet import (
     Alphabet,
     alphabet,
 )
-from pipeline.scoring.keys import SEED, Characters, Keys, Positions, Table, characters, extend, find, scanner
+from pipeline.scoring.keys import (
+    SEED,
+    Characters,
+    Keys,
+    Positions,
+    Table,
+    characters,
+    extend,
+    find,
+    scanner,
+    step,
+)
 
 # How a token was written. A token without WORD is a number, a symbol or an emoticon.
 WORD, CAPITALISED, SHOUTED, STRETCHED, HASHTAG, NON_LATIN = 1, 2, 4, 8, 16, 32
@@ -99,14 +110,14 @@ def _scan(text: _Text, starts: Positions, vocabulary: Vocabulary, splits: _Split
         tokens.starts[post + 1] = count
 
 
-@scanner
+@step
 def _joins_words(text: _Text, at: int) -> bool:
     """Whether this is the hyphen of "well-done", which is read as two words."""
     link = text.plain[at] == _HYPHEN or text.plain[at] == _UNDERSCORE
     return bool(link and text.kinds[at - 1] >= DIGIT and text.kinds[at + 1] >= DIGIT)
 
 
-@scanner
+@step
 def _word(text: _Text, start: int, known: Table) -> tuple[int, np.uint64, int]:
     """The end, key and style of the word at `start`. It keeps an inner apostrophe, and loses a final 's."""
     at, key, capitals, letters, style = start, SEED, 0, 0, 0
@@ -140,7 +151,7 @@ def _word(text: _Text, start: int, known: Table) -> tuple[int, np.uint64, int]:
     return at, key, style | WORD
 
 
-@scanner
+@step
 def _unstretched(text: _Text, start: int, end: int, known: Table, key: np.uint64) -> np.uint64:
     """The key of a known word that "goooood" or "loooveee" stretches, else `key`.
 
@@ -164,7 +175,7 @@ def _unstretched(text: _Text, start: int, end: int, known: Table, key: np.uint64
     return key
 
 
-@scanner
+@step
 def _symbol(text: _Text, start: int, known: Table) -> tuple[int, np.uint64]:
     """The end and key of the emoticon, emoji or punctuation mark at `start`."""
     end, best = start + 1, extend(SEED, np.uint64(text.plain[start]))
@@ -190,7 +201,7 @@ def _symbol(text: _Text, start: int, known: Table) -> tuple[int, np.uint64]:
     return end, key if find(known, key) else best
 
 
-@scanner
+@step
 def _hashtag(
     text: _Text, start: int, vocabulary: Vocabulary, splits: _Splits, tokens: Tokens, count: int
 ) -> tuple[int, int]:
@@ -215,7 +226,7 @@ def _hashtag(
     return end, count
 
 
-@scanner
+@step
 def _starts_part(text: _Text, at: int) -> bool:
     """Whether capitals or digits mark a new word here, as in "SoSad", "BBCNews" and "Rio2016"."""
     before, here = text.kinds[at - 1], text.kinds[at]
@@ -224,7 +235,7 @@ def _starts_part(text: _Text, at: int) -> bool:
     return bool((here == DIGIT) != (before == DIGIT))
 
 
-@scanner
+@step
 def _split(text: _Text, start: int, stop: int, vocabulary: Vocabulary, splits: _Splits) -> None:
     """Find the likeliest known words that make up the letters, or leave the letters as one word."""
     size = stop - start

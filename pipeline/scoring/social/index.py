@@ -8,7 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.scoring import lexicons
-from pipeline.scoring.keys import Keys, Positions, extend, keys_of, rows_of, scanner, table_of
+from pipeline.scoring.keys import Keys, Positions, extend, keys_of, rows_of, scanner, step, table_of
 from pipeline.scoring.social.lexicon import Entry, Role
 from pipeline.scoring.tokens import Vocabulary, tokenise
 
@@ -73,6 +73,6 @@ def _accumulate(keys: Keys, starts: Positions) -> None:
             keys[at] = followed_by(keys[at - 1], keys[at])
 
 
-@scanner
+@step
 def followed_by(phrase: np.uint64, token: np.uint64) -> np.uint64:
     return extend(extend(phrase, np.uint64(ord(" "))), token)

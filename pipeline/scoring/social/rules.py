@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.scoring.base import Floats
-from pipeline.scoring.keys import find, scanner
+from pipeline.scoring.keys import find, scanner, step
 from pipeline.scoring.social.index import Index, followed_by
 from pipeline.scoring.social.lexicon import Role
 from pipeline.scoring.tokens import CAPITALISED, HASHTAG, SHOUTED, STRETCHED, WORD, Tokens
@@ -49,7 +49,7 @@ def add_up(tokens: Tokens, index: Index, totals: Floats, known: NDArray[np.bool_
         totals[post] = total * (1 + PER_EXCLAMATION * min(exclamations, MOST_EXCLAMATIONS))
 
 
-@scanner
+@step
 def _look_up(tokens: Tokens, start: int, end: int, index: Index) -> int:
     """Put rows in place of keys, one for each longest phrase. Returns where the post now ends."""
     kept = at = start
@@ -68,7 +68,7 @@ def _look_up(tokens: Tokens, start: int, end: int, index: Index) -> int:
     return kept
 
 
-@scanner
+@step
 def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, float]:
     """Where the sentence at `start` ends, and its weight."""
     praise = blame = faces = 0.0
@@ -89,7 +89,7 @@ def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, 
     return at, praise + blame * BLAME + faces
 
 
-@scanner
+@step
 def _clause(
     tokens: Tokens, at: int, end: int, index: Index, opening: bool
 ) -> tuple[int, float, float, float, bool]:
@@ -133,12 +133,12 @@ def _clause(
     return at, praise, blame + pending, faces, opening
 
 
-@scanner
+@step
 def _has_weight(tokens: Tokens, at: int, end: int, index: Index) -> bool:
     return bool(at < end and index.weights[tokens.keys[at]] != 0 and index.roles[tokens.keys[at]] <= _TOPIC)
 
 
-@scanner
+@step
 def _emphasis(style: int, never_a_name: bool) -> float:
     if style & (SHOUTED | STRETCHED):
         return EMPHASISED

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from pipeline.scoring import lexicons
 from pipeline.scoring.base import Floats, Scorer, Scores, by_sign
-from pipeline.scoring.keys import SEED, Characters, Table, extend, find, keys_of, scanner, table_of
+from pipeline.scoring.keys import SEED, Characters, Table, extend, find, keys_of, scanner, step, table_of
 from pipeline.scoring.lexicons import Sense
 from pipeline.scoring.overrides import Overrides
 from pipeline.scoring.textblob.spacing import SENTENCE_END, SPACE, Spaced, spaced
@@ -67,7 +67,7 @@ def _assess_all(posts: Spaced, lexicon: _Lexicon, polarities: Floats, known: NDA
         polarities[post], known[post] = total / max(count, 1), count > 0
 
 
-@scanner
+@step
 def _assess(text: Characters, at: int, end: int, lexicon: _Lexicon) -> tuple[float, int]:
     """The sum and number of a post's assessments. The latest stays open, as later words may alter it."""
     total, count = 0.0, 0
@@ -98,7 +98,7 @@ def _assess(text: Characters, at: int, end: int, lexicon: _Lexicon) -> tuple[flo
     return total + polarity * sign, count
 
 
-@scanner
+@step
 def _token(text: Characters, start: int, lexicon: _Lexicon) -> tuple[int, int]:
     """The row and length of the token at `start`."""
     at, key = start, SEED

@@ -17,6 +17,7 @@ from pipeline.scoring.keys import (
     find,
     keys_of,
     scanner,
+    step,
     table_of,
 )
 from pipeline.scoring.lexicons import pattern_module
@@ -109,14 +110,14 @@ def _separate(text: Characters, starts: Positions, rules: _Rules, out: Spaced, t
         out.starts[post + 1] = size
 
 
-@scanner
+@step
 def _is_blank_line(text: Characters, at: int) -> bool:
     if text[at] != SENTENCE_END:
         return False
     return bool(text[at + 1] == SENTENCE_END or (text[at + 1] == _RETURN and text[at + 2] == SENTENCE_END))
 
 
-@scanner
+@step
 def _chunk_end(text: Characters, start: int, rules: _Rules) -> int:
     """A chunk ends at a space, on either side of a quotation mark, and before "n't"."""
     at = start + 1
@@ -128,7 +129,7 @@ def _chunk_end(text: Characters, start: int, rules: _Rules) -> int:
     return at - 1 if contraction and at - 1 > start else at
 
 
-@scanner
+@step
 def _peel(text: Characters, start: int, end: int, rules: _Rules, tail: Positions) -> tuple[int, int]:
     """Take marks off the end of a chunk. Returns where the word ends, and how many are in `tail`.
 
@@ -152,7 +153,7 @@ def _peel(text: Characters, start: int, end: int, rules: _Rules, tail: Positions
     return end, marks
 
 
-@scanner
+@step
 def _is_abbreviation(text: Characters, start: int, end: int, rules: _Rules) -> bool:
     """Whether a word that ends in a dot is listed, or has the shape of "U.S." or "Mr."."""
     if end - start > _LONGEST_ABBREVIATION:
@@ -168,7 +169,7 @@ def _is_abbreviation(text: Characters, start: int, end: int, rules: _Rules) -> b
     return bool(initials or title or find(rules.abbreviations, key) != 0)
 
 
-@scanner
+@step
 def _write(
     text: Characters, start: int, end: int, rules: _Rules, out: Spaced, size: int, closing: bool
 ) -> tuple[int, bool]:
@@ -206,7 +207,7 @@ def _rejoin(out: Spaced, marks: _Marks) -> None:
         out.starts[post + 1] = size
 
 
-@scanner
+@step
 def _run_end(text: Characters, start: int, end: int, marks: _Marks) -> int:
     key, best = SEED, start
     for at in range(start, end - 1):
