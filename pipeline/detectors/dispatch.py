@@ -1,13 +1,13 @@
 """`detect`: any method on a whole series."""
 
 import logging
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
 from pipeline.detectors.change import Change
-from pipeline.detectors.points import Floats, as_matrix, as_seconds, as_times, usable_points
+from pipeline.detectors.points import Floats, Points, as_matrix, as_seconds, as_times, usable_points
 from pipeline.detectors.registry import find_method
 
 log = logging.getLogger(__name__)
@@ -31,28 +31,45 @@ def detect(values: Any, method: str = "auto", times: Any = None, **options: Any)
     """
     chosen = find_method(method)
     settings = chosen.options(options)
-    matrix, columns = without_empty_columns(as_matrix(values))
-    if times is not None:
-        times = as_times(times, len(matrix))
-    points = usable_points(matrix, seconds=as_seconds(times) if chosen.clock and times is not None else None)
-    if not len(points):
+    series = Series.of(values, times, chosen.clock)
+    if not len(series.points):
         return []
     module = chosen.load()
     if chosen.online:
-        changes = module.Detector(settings, len(columns)).update(points)
+        changes = module.Detector(settings, len(series.columns)).update(series.points)
     else:
-        changes = module.find(points, settings)
+        changes = module.find(series.points, settings)
     latest: dict[int, Change] = {change.index: change for change in changes}
-    changes = [latest[index] for index in sorted(latest)]
-    if times is None and columns[-1] == len(columns) - 1:
+    return series.label([latest[index] for index in sorted(latest)])
+
+
+@dataclass(frozen=True)
+class Series:
+    """A caller's whole series: its usable points, and what is needed to answer in the caller's terms."""
+
+    points: Points
+    length: int
+    columns: list[int]
+    times: Any
+
+    @classmethod
+    def of(cls, values: Any, times: Any = None, clock: bool = False) -> Self:
+        matrix, columns = _without_empty_columns(as_matrix(values))
+        if times is not None:
+            times = as_times(times, len(matrix))
+        seconds = as_seconds(times) if clock and times is not None else None
+        return cls(usable_points(matrix, seconds=seconds), len(matrix), columns, times)
+
+    def label(self, changes: list[Change]) -> list[Change]:
+        """Give `changes` the caller's column positions and times."""
+        if self.columns[-1] >= len(self.columns):
+            changes = [replace(change, column=self.columns[change.column]) for change in changes]
+        if self.times is not None:
+            changes = [replace(change, time=self.times[change.index]) for change in changes]
         return changes
-    return [
-        replace(change, column=columns[change.column], time=None if times is None else times[change.index])
-        for change in changes
-    ]
 
 
-def without_empty_columns(matrix: Floats) -> tuple[Floats, list[int]]:
+def _without_empty_columns(matrix: Floats) -> tuple[Floats, list[int]]:
     """The columns that hold a number, and their positions. An empty one would have every row skipped."""
     everything = list(range(matrix.shape[1]))
     if len(everything) == 1:

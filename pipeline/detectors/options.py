@@ -32,4 +32,18 @@ def parse_options(model: type[OptionsT], given: Mapping[str, Any], method: str) 
         if not problem["loc"]:
             raise InputError(f"{method}: {reason}.") from None
         name = str(problem["loc"][0])
-        raise InputError(f"{method} cannot take {name}={plain.get(name)!r}: {reason}.") from None
+        stop = "" if reason.endswith((".", "?")) else "."
+        raise InputError(f"{method} cannot take {name}={plain.get(name)!r}: {reason}{stop}") from None
+
+
+def fitting_size(default: int, length: int, n_changes: int | None) -> int:
+    """The default least size of a segment, lowered where the changes asked for would not fit."""
+    return default if n_changes is None else max(1, min(default, length // (n_changes + 1)))
+
+
+def refuse_beyond(limit: int, length: int, work: str, instead: str) -> None:
+    if length > limit:
+        raise InputError(
+            f"{work} takes at most {limit:,} points, and this series has {length:,}. "
+            f"Use {instead}, or sum the series into wider bins."
+        )

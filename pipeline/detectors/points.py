@@ -44,6 +44,13 @@ class Points:
         scaled -= centre / unit
         return scaled, centre, unit
 
+    def on_common_scale(self) -> tuple[Floats, Floats]:
+        """Like `rescaled`, with one unit for all columns: the centred values, and the centres in that unit."""
+        scaled, centre, unit = self.rescaled()
+        varying = scaled.any(axis=0)
+        common = unit[varying].max() if varying.any() else 1.0
+        return scaled * np.where(varying, unit / common, 0.0), centre / common
+
 
 def as_matrix(values: Any) -> Floats:
     """A list, numpy array, or pandas or polars series or frame as floats of shape (n, k)."""
