@@ -1,0 +1,9 @@
+-- Changes whose explanation is missing, or may rest on something that changed from $since on.
+SELECT
+    change_id, signal, direction, before_from, started_at, after_until,
+    volume_before, volume_after, sentiment_before, sentiment_after, basis
+FROM changes
+LEFT JOIN explanations USING (topic, change_id)
+WHERE topic = $topic
+  AND (basis IS NULL OR $since::TIMESTAMPTZ IS NULL OR greatest(after_until, detected_at, ended_at) >= $since)
+ORDER BY started_at, change_id

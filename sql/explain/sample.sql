@@ -1,0 +1,6 @@
+-- tiebreak is a hash of the post, so the lowest ones are a fair sample, and always the same one.
+SELECT posted_at, text_key, author, left(text, $characters) AS text, score
+FROM counted_posts
+WHERE topic = $topic AND posted_at >= $since AND posted_at < $until
+ORDER BY tiebreak, posted_at
+LIMIT $size

@@ -1,0 +1,3 @@
+SELECT topic, change_id, rank, posted_at, author, text, score, share
+FROM quotes
+ORDER BY topic, change_id, rank
