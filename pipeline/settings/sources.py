@@ -1,12 +1,191 @@
-"""[[topics.NAME.sources]]: the networks that a topic pulls from."""
+"""[[topics.NAME.sources]]: the networks that a topic pulls from.
 
-from pipeline.settings.base import Section
+A source's `name` files its cursor and its coverage. It differs whenever the query does, and holds no secret.
+"""
+
+import re
+from hashlib import sha256
+from typing import Annotated, Any, Literal
+from urllib.parse import SplitResult, urlsplit
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    StringConstraints,
+    field_validator,
+    model_validator,
+)
+
+from pipeline.durations import DAY, HOUR, MINUTE
+from pipeline.settings.base import Duration, Section
 
 
-class Source(Section):
-    type: str
+def _web_address(url: str) -> SplitResult:
+    try:
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and url.isprintable():
+            return parts
+    except ValueError:
+        pass
+    raise ValueError("write a web address that starts with https://.")
+
+
+def _server(url: str) -> str:
+    parts = _web_address(url if "://" in url else f"https://{url}")
+    if "@" in parts.netloc or parts.query or parts.fragment:
+        raise ValueError("write the server's address alone. Secrets belong in the environment.")
+    if parts.scheme == "http" and parts.hostname not in ("localhost", "127.0.0.1", "::1"):
+        raise ValueError("use https://. Over http://, tokens would cross the network in the clear.")
+    return f"{parts.scheme}://{parts.netloc.lower()}{parts.path.rstrip('/')}"
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,63}", name):
+        raise ValueError("write a name of letters, digits and _, not the secret itself.")
+    return name
+
+
+def _has_type(given: Any) -> Any:
+    if isinstance(given, dict) and "type" not in given:
+        raise ValueError("a source needs a type: bluesky, mastodon, x, reddit or feed.")
+    return given
+
+
+Server = Annotated[str, AfterValidator(_server)]
+Variable = Annotated[str, AfterValidator(_variable)]
+Query = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4096)]
+Timeout = Annotated[Duration, Field(ge=1, le=10 * MINUTE)]
+Reach = Annotated[Duration, Field(le=365 * DAY)]
+
+
+class Search(Section):
+    """What the sources that page through a network's posts share."""
+
+    url: Server
+    credentials: Variable
+    lookback: Reach = DAY
+    overlap: Reach = 10 * MINUTE
+    max_posts: Annotated[int, Field(ge=10)] = 50_000
+    max_wait: Annotated[Duration, Field(le=HOUR)] = 5 * MINUTE
+    timeout: Timeout = 30
+
+    @property
+    def _at_server(self) -> str:
+        usual = self.url == type(self).model_fields["url"].default
+        return "" if usual else f" at {self.url.partition('://')[2]}"
+
+
+class BlueskySource(Search):
+    type: Literal["bluesky"]
+    query: Query
+    url: Server = "https://bsky.social"
+    credentials: Variable = "bluesky"
 
     @property
     def name(self) -> str:
-        """Names the cursor and the coverage, so it differs whenever the query does."""
-        return self.type
+        return f"bluesky: {self.query}{self._at_server}"
+
+
+class MastodonSource(Search):
+    type: Literal["mastodon"]
+    hashtag: str
+    credentials: Variable = "mastodon"
+
+    @field_validator("hashtag")
+    @classmethod
+    def _one_tag(cls, given: str) -> str:
+        tag = given.strip().removeprefix("#")
+        if not tag or not tag.isprintable() or re.search(r"[\s#/?&%.,\\]", tag):
+            raise ValueError("write one hashtag, such as 'climate'. For several, list several sources.")
+        return tag
+
+    @property
+    def name(self) -> str:
+        return f"mastodon: #{self.hashtag.lower()}{self._at_server}"
+
+
+class XSource(Search):
+    type: Literal["x"]
+    query: Query
+    url: Server = "https://api.x.com"
+    credentials: Variable = "x"
+    # Every post is paid for, so X starts small.
+    lookback: Reach = HOUR
+    overlap: Reach = MINUTE
+    max_posts: Annotated[int, Field(ge=10)] = 1000
+    max_posts_per_day: Annotated[int, Field(ge=10)] = 5000
+
+    @property
+    def name(self) -> str:
+        return f"x: {self.query}{self._at_server}"
+
+
+class RedditSource(Search):
+    type: Literal["reddit"]
+    subreddit: str | None = None
+    query: Annotated[Query, StringConstraints(max_length=512)] | None = None
+    comments: bool = False
+    contact: Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_/-]{1,40}$")] | None = None
+    url: Server = "https://oauth.reddit.com"
+    credentials: Variable = "reddit"
+
+    @field_validator("subreddit")
+    @classmethod
+    def _bare_name(cls, given: str | None) -> str | None:
+        if given is None:
+            return None
+        if not (match := re.fullmatch(r"(?:/?r/)?(\w+(?:\+\w+)*)/?", given.strip(), re.ASCII)):
+            raise ValueError("write a subreddit's name, or several joined by +.")
+        return match[1]
+
+    @model_validator(mode="after")
+    def _is_a_listing(self) -> "RedditSource":
+        if not self.subreddit and not self.query:
+            raise ValueError("a Reddit source needs a subreddit, a query, or both.")
+        if self.comments and self.query:
+            raise ValueError("Reddit cannot search comments. Drop the query, and set the topic's keywords.")
+        return self
+
+    @property
+    def name(self) -> str:
+        place = f"r/{self.subreddit.lower()}" if self.subreddit else ""
+        what = f'"{self.query}"' if self.query else "comments" if self.comments else ""
+        return f"reddit: {f'{place} {what}'.strip()}{self._at_server}"
+
+
+class FeedSource(Section):
+    type: Literal["feed"]
+    url: str | None = Field(default=None, repr=False)
+    url_env: Variable | None = None
+    max_wait: Annotated[Duration, Field(le=HOUR)] = MINUTE
+    timeout: Timeout = 30
+
+    @field_validator("url")
+    @classmethod
+    def _on_the_web(cls, url: str | None) -> str | None:
+        if url is not None:
+            _web_address(url)
+        return url
+
+    @model_validator(mode="after")
+    def _one_url(self) -> "FeedSource":
+        if (self.url is None) == (self.url_env is None):
+            raise ValueError("give either url, or url_env: the environment variable that holds it.")
+        return self
+
+    @property
+    def name(self) -> str:
+        if self.url is None:
+            return f"feed: ${self.url_env}"
+        # A private feed has its key in the path or the query, so only the host is shown.
+        parts = urlsplit(self.url)
+        address = f"{parts.netloc.rpartition('@')[2]}{parts.path}?{parts.query}"
+        return f"feed: {parts.hostname} #{sha256(address.encode()).hexdigest()[:8]}"
+
+
+Source = Annotated[
+    BlueskySource | MastodonSource | XSource | RedditSource | FeedSource,
+    Field(discriminator="type"),
+    BeforeValidator(_has_type),
+]
