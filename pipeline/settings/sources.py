@@ -31,7 +31,7 @@ def _web_address(url: str) -> SplitResult:
     raise ValueError("write a web address that starts with https://.")
 
 
-def _server(url: str) -> str:
+def server_address(url: str) -> str:
     parts = _web_address(url if "://" in url else f"https://{url}")
     if "@" in parts.netloc or parts.query or parts.fragment:
         raise ValueError("write the server's address alone. Secrets belong in the environment.")
@@ -52,7 +52,7 @@ def _has_type(given: Any) -> Any:
     return given
 
 
-Server = Annotated[str, AfterValidator(_server)]
+Server = Annotated[str, AfterValidator(server_address)]
 Variable = Annotated[str, AfterValidator(_variable)]
 Query = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4096)]
 Timeout = Annotated[Duration, Field(ge=1, le=10 * MINUTE)]

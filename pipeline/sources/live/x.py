@@ -1,0 +1,133 @@
+"""X's recent search, which is billed by the post."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from pipeline.clock import EPOCH, iso
+from pipeline.settings.sources import XSource
+from pipeline.sources.live.client import RefusedError
+from pipeline.sources.live.connector import (
+    CapReachedError,
+    Connector,
+    Listed,
+    Page,
+    Request,
+    listed,
+    present,
+    token_of,
+)
+from pipeline.sources.live.reply import ServiceError
+from pipeline.sources.live.sessions import SessionFile
+from pipeline.sources.networks import twitter
+from pipeline.sources.networks.records import Record, objects, part
+
+SMALLEST_PAGE, LARGEST_PAGE = 10, 100
+# A post may bring along the one it quotes and the one it answers, and those are billed too.
+WORST_BILL_A_POST = 3
+SNOWFLAKE_EPOCH = EPOCH + timedelta(milliseconds=1_288_834_974_657)
+
+# X's guides use the first spelling and its OpenAPI file the second. Authors are not expanded: they cost extra.
+SPELLINGS = (
+    {
+        "tweet.fields": "created_at,lang,author_id,referenced_tweets,note_tweet",
+        "expansions": "referenced_tweets.id",
+    },
+    {"post.fields": "created_at,lang,note_post", "expansions": "referenced_posts"},
+)
+
+
+class X(Connector[XSource]):
+    """Asks by time, never by since_id, which cannot overlap and is refused once it is a week old."""
+
+    filters_by_time = True
+    tokens_keep = True
+    witnesses = 1
+    lag = timedelta(seconds=30)
+    reach = timedelta(days=7, hours=-2)  # with room for a long pull, during which the limit moves on
+
+    _fields = SPELLINGS[0]
+
+    def page(self, request: Request) -> Page:
+        if request.room < SMALLEST_PAGE:
+            raise CapReachedError(f"The cap of {self.source.max_posts:,} posts a run was reached.")
+        size = self._reserve(request.room)
+        billed = 0
+        try:
+            body = self._search(request, size)
+            includes = part(body, "includes")
+            billed = len(objects(body.get("data"))) + len(
+                objects(includes.get("tweets") or includes.get("posts"))
+            )
+        finally:
+            with self._ledger() as today:
+                today["posts"] = max(today["posts"] - size * WORST_BILL_A_POST, 0) + billed
+        posts = [_as_first_version(post) for post in listed(twitter.posts(body))]
+        if posts and not any(at for _, at in posts):
+            raise ServiceError("X sent posts without their times: it has ignored the fields asked for.")
+        return Page(posts, token_of(part(body, "meta").get("next_token")), billed=billed)
+
+    def _search(self, request: Request, size: int) -> Any:
+        window = {
+            "start_time": iso(request.since),
+            "end_time": iso(request.until),
+            "next_token": request.token,
+        }
+        query = present(query=self.source.query, max_results=size, sort_order="recency", **window)
+        url = f"{self.source.url}/2/tweets/search/recent"
+        headers = self.client.bearer(self.client.required_secret(self.secret_name("TOKEN")))
+        try:
+            return self.client.json("GET", url, _is_page, params=query | self._fields, headers=headers)
+        except RefusedError as error:
+            if error.reply.status == 401:
+                raise ServiceError(f"{self.secret_name('TOKEN')} was refused. {error}") from None
+            misspelt = error.reply.status == 400 and re.search(
+                rb"tweet\.fields|_tweet|expansions", error.reply.body
+            )
+            if not misspelt or self._fields is SPELLINGS[1]:
+                raise
+        self._fields = SPELLINGS[1]
+        return self._search(request, size)
+
+    def _reserve(self, room: int) -> int:
+        """The size of the next page. Its worst bill is booked first, in case this process does not live on."""
+        with self._ledger() as today:
+            left = self.source.max_posts_per_day - today["posts"]
+            if left < SMALLEST_PAGE:
+                raise CapReachedError(
+                    f"The cap of {self.source.max_posts_per_day:,} posts a day was reached."
+                )
+            size: int = min(max(min(room, left) // WORST_BILL_A_POST, SMALLEST_PAGE), LARGEST_PAGE)
+            today["posts"] += size * WORST_BILL_A_POST
+        return size
+
+    @contextmanager
+    def _ledger(self) -> Iterator[Record]:
+        """What all sources with these credentials have been billed in this UTC day."""
+        day = self.client.timer.now().date().isoformat()
+        with SessionFile(
+            self.sessions, "x", self.source.url, self.source.credentials.lower()
+        ).edit() as spent:
+            if spent.get("day") != day:
+                spent.update(day=day, posts=0)
+            yield spent
+
+
+def _as_first_version(entry: Listed) -> Listed:
+    """An edit has an id and a time of its own. Under those of the first version, it is stored once."""
+    record = entry.post.record
+    history = record.get("edit_history_tweet_ids") or record.get("edit_history_post_ids")
+    first = str(history[0]) if isinstance(history, list) and history else ""
+    if first == str(entry.post.id) or not re.fullmatch(r"[0-9]{18,20}", first):
+        return entry
+    posted = SNOWFLAKE_EPOCH + timedelta(milliseconds=int(first) >> 22)
+    return Listed(entry.post._replace(id=first, time=iso(posted)), entry.at)
+
+
+def _is_page(body: Any) -> bool:
+    # Errors beside data are about single posts. Errors alone are no page.
+    return isinstance(body, dict) and (
+        "result_count" in part(body, "meta") or isinstance(body.get("data"), list)
+    )
