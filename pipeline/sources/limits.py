@@ -19,4 +19,3 @@ EXPANSION_FREE_BYTES = 128 * MB
 # These formats are parsed whole, so their size bounds the memory.
 FEED_BYTES = 32 * MB
 WORKBOOK_BYTES = 1024 * MB
-WORKBOOK_CELLS = 100_000_000

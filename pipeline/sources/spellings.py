@@ -91,3 +91,7 @@ def spelling_of(shape: str) -> Spelling | None:
         month = _MONTHS.get(words.get("name", ""))
         return Spelling(spans, month, words.get("half"), words.get("sign"), words.get("zone"))
     return None
+
+
+def shape_of(text: str) -> str:
+    return re.sub("[1-9]", "0", text)

@@ -1,0 +1,157 @@
+"""JSON records as posts: through a network's mapping where one fits, else as a table of their fields."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import polars as pl
+
+from pipeline.errors import InputError
+from pipeline.sources import limits
+from pipeline.sources.chunk import Chunk, Reject
+from pipeline.sources.decoding import Text
+from pipeline.sources.json_records import Batch, batches, unwrapped
+from pipeline.sources.networks import bluesky, mastodon, reddit, twitter
+from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
+from pipeline.sources.rows import Rows, Table
+from pipeline.sources.times import TimeReader
+
+Path = tuple[str, ...]
+_FIELD_DEPTH = 4
+
+
+@dataclass(frozen=True)
+class Network:
+    name: str
+    recognises: Callable[[Record], bool]
+    posts: Callable[[Record], list[Post]]
+
+
+NETWORKS = [Network(m.NAME, m.recognises, m.posts) for m in (twitter, bluesky, mastodon, reddit)]
+
+
+def first_records(text: Text) -> list[Any]:
+    """The first values in `text`, to judge its layout by."""
+    rejects: list[Reject] = []
+    for batch in batches(text):
+        if batch.values:
+            return batch.values[: limits.SAMPLE_ROWS]
+        rejects = rejects or batch.rejects
+    if rejects:
+        raise InputError(f"It has no readable record. Line {rejects[0][0]} is {rejects[0][1]}.")
+    raise InputError("The file has no records.")
+
+
+def find_network(values: list[Any]) -> Network | None:
+    """The network that most of `values` come from, if any."""
+    records = list(islice(_records(values), 200))
+    counts = [sum(map(network.recognises, records)) for network in NETWORKS]
+    return NETWORKS[counts.index(max(counts))] if 2 * sum(counts) > len(records) else None
+
+
+def _records(values: list[Any]) -> Iterator[Record]:
+    for value in values:
+        if isinstance(value, dict) and any(network.recognises(value) for network in NETWORKS):
+            yield value
+        elif (inner := unwrapped(value)) is not None:
+            yield from _records(inner)
+        elif isinstance(value, dict):
+            yield value
+
+
+def network_chunks(text: Text, network: Network, reader: Callable[..., TimeReader]) -> Iterator[Chunk]:
+    def written_times() -> Iterator[pl.Series]:
+        for batch in batches(text):
+            yield as_strings([post.time for post in _Mapped(batch, network).posts])
+
+    times = reader(written_times)
+    for batch in batches(text):
+        mapped = _Mapped(batch, network)
+        yield build_chunk(mapped.posts, mapped.lines, mapped.rejects, mapped.skipped, times)
+
+
+class _Mapped:
+    """A batch as posts. Each record is judged by itself, so one file may mix networks."""
+
+    def __init__(self, batch: Batch, network: Network) -> None:
+        self.posts: list[Post] = []
+        self.lines: list[int] = []
+        self.rejects = list(batch.rejects)
+        self.skipped = 0
+        self._networks = [network, *NETWORKS]
+        for line, value in zip(batch.lines, batch.values, strict=True):
+            self._add(line, value)
+
+    def _add(self, line: int, value: Any) -> None:
+        for network in self._networks if isinstance(value, dict) else ():
+            if network.recognises(value):
+                posts = network.posts(value)
+                self.posts += posts
+                self.lines += [line] * len(posts)
+                self.skipped += not posts
+                return
+        if (inner := unwrapped(value)) is None:
+            reason = f"the record lacks the fields of a post from {self._networks[0].name}"
+            self.rejects.append((line, reason, as_json(value)))
+        for item in inner or ():
+            self._add(line, item)
+
+
+def json_table(text: Text, values: list[Any]) -> Table:
+    """The records' fields as columns, nested ones under names such as `user.name`."""
+    wrapped = 2 * sum(unwrapped(value) is not None for value in values) > len(values)
+    records = _flat(Batch(values, [0] * len(values)), wrapped).values[: limits.SAMPLE_ROWS]
+    paths = {".".join(path): path for record in records for path in _paths(record, ())}
+    if len(paths) > limits.COLUMNS:
+        raise InputError(f"Its records have more fields than the limit of {limits.COLUMNS:,}.")
+    if not paths:
+        raise InputError("The JSON holds no records with fields.")
+    return Table("JSON", _cells(records, paths), partial(_read, text, paths, wrapped))
+
+
+def _read(text: Text, paths: dict[str, Path], wrapped: bool, wanted: list[str]) -> Iterator[Rows]:
+    for batch in batches(text):
+        flat = _flat(batch, wrapped)
+        cells = _cells(flat.values, {name: paths[name] for name in wanted})
+        yield Rows(cells, pl.Series(flat.lines, dtype=pl.Int64), partial(_content, flat.values), flat.rejects)
+
+
+def _content(records: list[Record], row: int) -> str:
+    return as_json(records[row])
+
+
+def _flat(batch: Batch, wrapped: bool) -> Batch:
+    """`batch` with nothing but records as its values."""
+    if not wrapped and set(map(type, batch.values)) <= {dict}:
+        return batch
+    records, lines, rejects = [], [], list(batch.rejects)
+    for line, value in zip(batch.lines, batch.values, strict=True):
+        inner = unwrapped(value) if wrapped or isinstance(value, list) else None
+        for item in [value] if inner is None else inner:
+            if isinstance(item, dict):
+                records.append(item)
+                lines.append(line)
+            else:
+                rejects.append((line, "not a JSON record", as_json(item)))
+    return Batch(records, lines, rejects)
+
+
+def _paths(record: Record, parent: Path) -> Iterator[Path]:
+    for key, value in record.items():
+        if isinstance(value, dict):
+            if len(parent) < _FIELD_DEPTH:
+                yield from _paths(value, (*parent, key))
+        elif not isinstance(value, list):
+            yield (*parent, key)
+
+
+def _cells(records: list[Record], paths: dict[str, Path]) -> pl.DataFrame:
+    columns = []
+    for name, (first, *deeper) in paths.items():
+        values = [record.get(first) for record in records]
+        for key in deeper:
+            values = [value.get(key) if isinstance(value, dict) else None for value in values]
+        columns.append(as_strings(values).alias(name.encode(errors="replace").decode()))
+    return pl.DataFrame(columns)

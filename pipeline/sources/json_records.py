@@ -1,0 +1,245 @@
+"""The records in JSON text, a batch at a time: one to a line, in an array of any size, or in a wrapper."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+
+from pipeline.errors import InputError
+from pipeline.sources import limits
+from pipeline.sources.chunk import Reject
+from pipeline.sources.decoding import Text
+
+# The account archive is a script that assigns an array to a name.
+JSON_START = re.compile(
+    r"""\s*(?:window\.[\w.]+\s*=\s*)?(?=\{\s*["}]|\[\s*(?:[{\[\]]|-?\d[\d.eE+-]*\s*[,\]]))"""
+)
+_WRAPPERS = frozenset(
+    {"data", "posts", "tweets", "statuses", "feed", "items", "orderedItems", "results", "records", "rows"}
+    | {"messages", "comments", "mentions", "documents", "entries", "reviews", "articles", "hits"}
+)
+_SPACE = re.compile(r"[\s,;\ufeff\x1a\x00]*")
+_KEY = re.compile(r'"((?:[^"\\]|\\.)*)"\s*:\s*')
+_OPENING = re.compile(r'\{\s*"[^"\n]*"')
+_LENIENT = json.JSONDecoder(strict=False)
+_decode_line = msgspec.json.Decoder().decode
+
+
+@dataclass
+class Batch:
+    """Decoded values, the line on which each starts, and the text that was not JSON."""
+
+    values: list[Any] = field(default_factory=list)
+    lines: Sequence[int] = ()
+    rejects: list[Reject] = field(default_factory=list)
+
+
+def is_json_lines(head: str) -> bool:
+    """Whether most of the first lines are objects by themselves. The very first may be broken."""
+    lines = [line.rstrip() for line in head.split("\n", 50)[:50] if line.strip()]
+    whole = sum(line.startswith("{") and line.endswith("}") for line in lines)
+    return len(lines) > 1 and 2 * whole >= len(lines) and not lines[0].startswith(("[", "window."))
+
+
+def batches(text: Text) -> Iterator[Batch]:
+    try:
+        yield from _line_batches(text) if is_json_lines(text.head) else _Walker(text).batches()
+    except RecursionError:
+        raise InputError("The JSON is nested deeper than the limit of about 900 levels.") from None
+
+
+def unwrapped(value: Any) -> list[Any] | None:
+    """The records inside `value`, if it is a list or a reply such as {"results": […]} and not a post."""
+    if isinstance(value, list):
+        return value
+    key = _wrapper_key(value) if isinstance(value, dict) else None
+    return None if key is None else list(value[key])
+
+
+def _wrapper_key(record: dict[str, Any]) -> str | None:
+    lists = [
+        key for key, value in record.items() if isinstance(value, list) and value and type(value[0]) is dict
+    ]
+    if not lists or any(isinstance(record.get(key), str) for key in ("text", "body", "content", "full_text")):
+        return None
+    return max(lists, key=lambda key: (key in _WRAPPERS, len(record[key])))
+
+
+def _line_batches(text: Text) -> Iterator[Batch]:
+    first = 1
+    for block in text.lines():
+        lines = block.split(b"\n")[:-1]
+        try:
+            batch = Batch(list(map(_decode_line, lines)), range(first, first + len(lines)))
+        except msgspec.DecodeError:
+            batch = _careful_lines(lines, first)
+        yield batch
+        first += len(lines)
+
+
+def _careful_lines(lines: list[bytes], first: int) -> Batch:
+    values, numbers, rejects = [], [], []
+    for number, line in enumerate(lines, first):
+        try:
+            found = [_decode_line(line)] if line else []
+        except msgspec.DecodeError:
+            found, reject = _lenient_line(line.decode(), number)
+            rejects += reject
+        values += found
+        numbers += [number] * len(found)
+    return Batch(values, numbers, rejects)
+
+
+def _lenient_line(line: str, number: int) -> tuple[list[Any], list[Reject]]:
+    """NaN, half an emoji, a raw tab and two records on one line are not JSON, but are clear enough."""
+    values, position = [], _skip_space(line, 0)
+    while position < len(line):
+        try:
+            value, end = _LENIENT.raw_decode(line, position)
+        except ValueError as error:
+            return values, [(number, _not_json(error), line[position:])]
+        if not isinstance(value, dict | list):
+            return values, [(number, "not a JSON record", line[position:])]
+        values.append(value)
+        position = _skip_space(line, end)
+    return values, []
+
+
+def _skip_space(text: str, position: int) -> int:
+    match = _SPACE.match(text, position)
+    return match.end() if match else position
+
+
+def _not_json(error: ValueError) -> str:
+    cause = (
+        error.msg.removesuffix(" at").removesuffix(" starting")
+        if isinstance(error, json.JSONDecodeError)
+        else ""
+    )
+    return f"not valid JSON, or cut short ({cause.lower() or 'a number is too long'})"
+
+
+class _Walker:
+    """Steps into arrays and wrappers, and decodes one record at a time, holding only a window of text."""
+
+    def __init__(self, text: Text) -> None:
+        self._blocks = text.blocks()
+        self._text = ""
+        self._position = 0
+        self._line = 1
+        self._passed = 0
+        self._rejects: list[Reject] = []
+
+    def batches(self) -> Iterator[Batch]:
+        values, lines, start = [], [], 0
+        for line, value in self._document():
+            values.append(value)
+            lines.append(line)
+            if self._passed - start > limits.BLOCK_BYTES:
+                yield Batch(values, lines, self._rejects)
+                values, lines, start, self._rejects = [], [], self._passed, []
+        yield Batch(values, lines, self._rejects)
+
+    def _document(self) -> Iterator[tuple[int, Any]]:
+        self._refill()
+        if start := JSON_START.match(self._text):
+            self._move(start.end())
+        while mark := self._peek():
+            if mark == "[":
+                yield from self._array()
+            elif mark == "{" and self._is_wrapper():
+                yield from self._wrapper()
+            else:
+                yield from self._record()
+
+    def _array(self) -> Iterator[tuple[int, Any]]:
+        self._move(self._position + 1)
+        rejects = len(self._rejects)
+        while (mark := self._peek()) not in ("]", ""):
+            rejects = len(self._rejects)
+            yield from self._record()
+        if mark:
+            self._move(self._position + 1)
+        elif len(self._rejects) <= rejects:
+            self._rejects.append((self._line, "the file is cut short: its array is never closed", ""))
+
+    def _is_wrapper(self) -> bool:
+        try:
+            value, _ = self._decode()
+        except (ValueError, OverflowError):
+            # Too large or too broken to judge whole: its opening must tell.
+            arrays = re.finditer(
+                r'"(\w+)"\s*:\s*\[\s*\{', self._text[self._position : self._position + 65536]
+            )
+            return any(match[1] in _WRAPPERS for match in arrays)
+        # A reply from X is read whole, since its posts refer to its `includes`.
+        return "includes" not in value and "kind" not in value and _wrapper_key(value) in _WRAPPERS
+
+    def _wrapper(self) -> Iterator[tuple[int, Any]]:
+        self._move(self._position + 1)
+        while self._peek() == '"' and (key := _KEY.match(self._text, self._position)):
+            self._move(key.end())
+            if self._peek() == "[" and key[1] in _WRAPPERS:
+                yield from self._array()
+            else:
+                list(self._record())
+        if self._peek() == "}":
+            self._move(self._position + 1)
+
+    def _record(self) -> Iterator[tuple[int, Any]]:
+        line = self._line
+        try:
+            value, end = self._decode()
+        except OverflowError:
+            size = limits.LINE_BYTES // limits.MB
+            raise InputError(f"The record at line {line} is longer than the limit of {size} MB.") from None
+        except ValueError as error:
+            self._rejects.append((line, _not_json(error), self._skip_broken_record()))
+        else:
+            self._move(end)
+            yield line, value
+
+    def _decode(self) -> tuple[Any, int]:
+        while True:
+            try:
+                return _LENIENT.raw_decode(self._text, self._position)
+            except json.JSONDecodeError as error:
+                ran_out = error.pos > len(self._text) - 16 or error.msg.startswith("Unterminated")
+                if ran_out and len(self._text) - self._position > limits.LINE_BYTES:
+                    raise OverflowError from None
+                if not (ran_out and self._refill()):
+                    raise
+
+    def _skip_broken_record(self) -> str:
+        """Go on to the next record that opens as this one does, or else to the next line with a brace."""
+        opening = _OPENING.match(self._text, self._position)
+        pattern = re.compile(re.escape(opening[0]) if opening else r"\{")
+        while not (following := pattern.search(self._text, self._position + 1)):
+            if len(self._text) - self._position > limits.LINE_BYTES:
+                raise InputError(f"The JSON is broken at line {self._line}, and no record follows.")
+            if not self._refill():
+                break
+        start, end = self._position, following.start() if following else len(self._text)
+        self._move(end)
+        return self._text[start:end].rstrip(", \n")
+
+    def _peek(self) -> str:
+        """The next character that is not space or a comma; nothing at the end of the text."""
+        while True:
+            self._move(_skip_space(self._text, self._position))
+            # Enough is kept in view that a key or a number is never cut in two.
+            if len(self._text) - self._position > 1024 or not self._refill():
+                return self._text[self._position : self._position + 1]
+
+    def _move(self, position: int) -> None:
+        self._line += self._text.count("\n", self._position, position)
+        self._passed += position - self._position
+        self._position = position
+
+    def _refill(self) -> bool:
+        if block := next(self._blocks, b""):
+            self._text, self._position = self._text[self._position :] + block.decode(), 0
+        return bool(block)
