@@ -2,6 +2,10 @@
 
 import typer
 
+from pipeline.cli.demo import demo
+from pipeline.cli.train_scorer import train_scorer
+from pipeline.cli.up import up
+
 app = typer.Typer(
     help="When an online conversation changed, by how much, and why.",
     no_args_is_help=True,
@@ -14,3 +18,8 @@ app = typer.Typer(
 @app.callback()
 def _group() -> None:
     pass
+
+
+app.command()(demo)
+app.command()(up)
+app.command("train-scorer")(train_scorer)

@@ -27,8 +27,8 @@ PASSES, DOUBTFUL, FOREIGN = range(3)
 
 # The frequency list comes from old books.
 _MODERN = """
-lol lmao omg wtf smh tbh idk imo btw pls plz thx dont cant wont didnt isnt thats gonna wanna gotta yay yeah yea yep
-app apps email website awesome guys soccer fan fans win won fun boo wow yes gosh
+lol lmao omg wtf smh tbh idk imo btw pls plz thx dont cant wont didnt isnt thats gonna wanna gotta yay
+yeah yea yep app apps email website awesome guys soccer fan fans win won fun boo wow yes gosh
 tho dude bro gettin goin nah ugh lil omfg lmfao wifi online okay video
 i'm i've i'll i'd it's he's she's that's let's what's you're you've we're we'll they're
 don't can't won't didn't doesn't isn't wasn't ain't
@@ -37,9 +37,9 @@ don't can't won't didn't doesn't isn't wasn't ain't
 _SHORT_WORD, _SHORT_WORD_COUNT = 3, 30
 _TWO_LETTER_WORDS = "am an as at be by go he if in is it my of on or so to up us we"
 # These say nothing either way: they are international, or as common in another language as in English.
-_NO_EVIDENCE = (
-    "rt via vs ok oh ah ha aw im ur tv dm pts me no do die per son come con non des les von der haha hahaha"
-)
+_NO_EVIDENCE = """
+rt via vs ok oh ah ha aw im ur tv dm pts haha hahaha me no do die per son come con non des les von der
+"""
 _NO_EVIDENCE_ROWS = len(_NO_EVIDENCE.split())
 
 # How strongly a word that is not English speaks for another language. A capital may mark a name.
@@ -115,7 +115,7 @@ def _look(text: Characters, at: int, end: int, letters: Alphabet, words: Table) 
 
 @step
 def _word(text: Characters, at: int, letters: Alphabet) -> tuple[int, np.uint64, int, bool]:
-    """A word's end and key, how many of its letters are not Latin, and whether one is there thrice running."""
+    """A word's end and key, how many of its letters are not Latin, and whether it is stretched."""
     key, others, stretched = SEED, 0, False
     while letters.kinds[text[at]] >= LOWER or (
         letters.plain[text[at]] == _APOSTROPHE and letters.kinds[text[at + 1]] >= LOWER

@@ -22,7 +22,7 @@ _HALF = np.uint64(32)
 
 # These kernels allocate nothing, so they can do without reference counting, which would double their time.
 scanner = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-# For what only kernels call. Without an entry point for Python, it compiles in half the time.
+# For what only kernels call. Without an entry point for Python, it compiles sooner.
 step = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 

@@ -52,7 +52,7 @@ def language_code(name: str) -> str:
 
 @lru_cache(maxsize=1024)
 def _code_of(tag: str) -> str | None:
-    """None for tags that name no language: und, zxx, X's qme and qht, or a column that holds something else."""
+    """None for tags that name no language: und, zxx, X's qme and qht, or anything unknown."""
     return _codes().get(_primary(tag))
 
 
@@ -62,12 +62,12 @@ def _primary(tag: str) -> str:
 
 @cache
 def _codes() -> dict[str, str]:
-    # Most of the detector's longer codes are scripts and private uses; "xx" and "un" stand for unknown.
+    # Some of the detector's codes are scripts or stand for unknown, and "NA" is an empty cell, not Nauruan.
     detectable = set(pycld2.DETECTED_LANGUAGES)
     named = {
         name.lower(): _primary(code)
         for name, code in pycld2.LANGUAGES
-        if (name in detectable or len(code) == 2) and _primary(code) not in ("xx", "un", "zzp")
+        if (name in detectable or len(code) == 2) and _primary(code) not in ("xx", "un", "zzp", "na")
     }
     codes = {spelling: _SYNONYMS.get(code, code) for name, code in named.items() for spelling in (name, code)}
     return codes | _SYNONYMS | {code: code for code in _SYNONYMS.values()}

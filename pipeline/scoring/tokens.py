@@ -142,7 +142,7 @@ def _word(text: _Text, start: int, known: Table) -> tuple[int, np.uint64, int]:
         at += 1
     if letters == 0:
         return at, key, 0
-    if style & STRETCHED:
+    if style & STRETCHED and not find(known, key):
         key = _unstretched(text, start, at, known, key)
     if capitals == letters and letters > 1:
         style |= SHOUTED

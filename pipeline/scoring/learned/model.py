@@ -71,3 +71,14 @@ def write_model(model: Model, path: Path) -> None:
     except OSError as error:
         partial.unlink(missing_ok=True)
         raise InputError(f"The model cannot be written to {path}: {error.strerror}.") from error
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a bad place before training starts. Nothing but an older model is ever written over."""
+    if not path.parent.is_dir():
+        raise InputError(f"The model cannot be written to {path}: there is no folder {path.parent}.")
+    if path.exists():
+        try:
+            _Header.model_validate_json(read_model(path))
+        except (ValidationError, InputError) as error:
+            raise InputError(f"{path} exists and is not a model. Choose another --output.") from error

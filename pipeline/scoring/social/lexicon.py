@@ -29,11 +29,12 @@ class Role(IntEnum):
     SOFTENER = 6
     HEDGE = 7  # what follows is wished for or supposed
     FILLER = 8  # does not use up the reach of a negation
-    PAUSE = 9
-    CONTRAST = 10
-    STOP = 11
-    QUESTION = 12
-    EXCLAMATION = 13
+    ALTERNATIVE = 9  # carries a negation on: "not good or cheap"
+    PAUSE = 10
+    CONTRAST = 11
+    STOP = 12
+    QUESTION = 13
+    EXCLAMATION = 14
 
 
 class Entry(NamedTuple):

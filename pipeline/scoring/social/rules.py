@@ -9,7 +9,7 @@ from pipeline.scoring.social.index import Index, followed_by
 from pipeline.scoring.social.lexicon import Role
 from pipeline.scoring.tokens import CAPITALISED, HASHTAG, SHOUTED, STRETCHED, WORD, Tokens
 
-# A negation covers this many words, fillers and intensifiers apart, and never leaves its clause.
+# A negation denies the first judgement within this many words, fillers apart, and never leaves its clause.
 NEGATION_REACH = 3
 # "Not good" is a complaint; "not terrible" is faint praise.
 DENIED_PRAISE, DENIED_BLAME = -0.75, -0.3
@@ -26,11 +26,6 @@ PER_EXCLAMATION, MOST_EXCLAMATIONS = 0.12, 3
 # The same emoji again adds less each time.
 REPEATED = 0.5
 
-_FACE, _TOPIC, _EXPECTED = int(Role.FACE), int(Role.TOPIC), int(Role.EXPECTED)
-_NEGATOR, _INTENSIFIER, _SOFTENER = int(Role.NEGATOR), int(Role.INTENSIFIER), int(Role.SOFTENER)
-_HEDGE, _PAUSE, _CONTRAST = int(Role.HEDGE), int(Role.PAUSE), int(Role.CONTRAST)
-_STOP, _QUESTION, _EXCLAMATION = int(Role.STOP), int(Role.QUESTION), int(Role.EXCLAMATION)
-
 
 @scanner
 def add_up(tokens: Tokens, index: Index, totals: Floats, known: NDArray[np.bool_]) -> None:
@@ -41,8 +36,8 @@ def add_up(tokens: Tokens, index: Index, totals: Floats, known: NDArray[np.bool_
         total, exclamations, known[post] = 0.0, 0, False
         for at in range(start, end):
             row = tokens.keys[at]
-            exclamations += index.roles[row] == _EXCLAMATION
-            known[post] |= index.weights[row] != 0 and index.roles[row] < _STOP
+            exclamations += index.roles[row] == Role.EXCLAMATION
+            known[post] |= index.weights[row] != 0 and index.roles[row] != Role.EXPECTED
         while start < end:
             start, weight = _sentence(tokens, start, end, index)
             total += weight
@@ -72,7 +67,7 @@ def _look_up(tokens: Tokens, start: int, end: int, index: Index) -> int:
 def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, float]:
     """Where the sentence at `start` ends, and its weight."""
     praise = blame = faces = 0.0
-    at, stress, opening = start, 1.0, True
+    at, stress, opening = start, 1.0, np.bool_(True)
     while at < end:
         at, good, bad, shown, opening = _clause(tokens, at, end, index, opening)
         praise, blame, faces = praise + good * stress, blame + bad * stress, faces + shown
@@ -80,11 +75,11 @@ def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, 
             break
         row = tokens.keys[at]
         at += 1
-        if index.roles[row] == _CONTRAST:
+        if index.roles[row] == Role.CONTRAST:
             praise, blame, stress = praise * BEFORE_CONTRAST, blame * BEFORE_CONTRAST, AFTER_CONTRAST
-        elif index.roles[row] == _QUESTION:
+        elif index.roles[row] == Role.QUESTION:
             praise *= QUESTIONED
-        if index.roles[row] >= _STOP:
+        if index.roles[row] >= Role.STOP:
             break
     return at, praise + blame * BLAME + faces
 
@@ -97,36 +92,34 @@ def _clause(
 
     `opening` holds until the sentence's first word, whose capital says nothing.
     """
-    praise = blame = faces = pending = 0.0
-    reach, degree, hedge, echo = 0, 1.0, 1.0, 1.0
-    start = at
-    while at < end and index.roles[tokens.keys[at]] < _PAUSE:
+    praise = blame = faces = 0.0
+    start, degree, hedge, echo = at, 1.0, 1.0, 1.0
+    # `pending` is the weight of a negation that has found nothing to deny yet.
+    reach, pending, denied_at = 0, 0.0, -2
+    while at < end and index.roles[tokens.keys[at]] < Role.PAUSE:
         row, style = tokens.keys[at], tokens.styles[at]
         role, weight = index.roles[row], index.weights[row]
-        if at > start and style & HASHTAG and not tokens.styles[at - 1] & HASHTAG and reach < NEGATION_REACH:
+        if _starts_comment(tokens, at, reach):
             reach = 0
-        if role in (_INTENSIFIER, _SOFTENER) and (weight == 0 or _has_weight(tokens, at + 1, end, index)):
-            degree *= INTENSIFIED if role == _INTENSIFIER else SOFTENED
-            degree = min(degree, INTENSIFIED**2)
-        elif role == _FACE:
+        if _modifies_next(tokens, at, end, index):
+            degree = min(degree * (INTENSIFIED if role == Role.INTENSIFIER else SOFTENED), INTENSIFIED**2)
+        elif role == Role.FACE:
             echo = echo * REPEATED if at > start and tokens.keys[at - 1] == row else 1.0
-            faces += weight * echo
-            reach = 0
-        elif role == _NEGATOR:
-            blame += pending
-            reach, pending = NEGATION_REACH, weight
-        elif role == _HEDGE:
+            faces, reach = faces + weight * echo, 0
+        elif role == Role.NEGATOR:
+            blame, reach, pending = blame + pending, NEGATION_REACH, weight
+        elif role == Role.ALTERNATIVE:
+            reach = NEGATION_REACH if denied_at == at - 1 else reach
+        elif role == Role.HEDGE:
             hedge = HEDGED
-        elif role <= _SOFTENER:
-            if weight != 0 and (reach > 0 or role != _EXPECTED):
-                weight *= _emphasis(style, opening or role == _TOPIC)
-                if reach > 0:
-                    weight *= DENIED_PRAISE if weight > 0 else DENIED_BLAME
-                    pending = 0.0
-                else:
-                    weight *= degree
-                praise += max(weight, 0.0) * hedge
-                blame += min(weight, 0.0)
+        elif role != Role.FILLER:
+            weight *= _emphasis(style, opening or role == Role.TOPIC)
+            if reach > 0 and weight != 0:
+                weight *= DENIED_PRAISE if weight > 0 else DENIED_BLAME
+                reach, pending, denied_at = 0, 0.0, at
+            else:
+                weight *= 0.0 if role == Role.EXPECTED else degree
+            praise, blame = praise + max(weight, 0.0) * hedge, blame + min(weight, 0.0)
             reach, degree = max(reach - 1, 0), 1.0
         opening &= not style & WORD
         at += 1
@@ -134,8 +127,23 @@ def _clause(
 
 
 @step
-def _has_weight(tokens: Tokens, at: int, end: int, index: Index) -> bool:
-    return bool(at < end and index.weights[tokens.keys[at]] != 0 and index.roles[tokens.keys[at]] <= _TOPIC)
+def _starts_comment(tokens: Tokens, at: int, reach: int) -> bool:
+    """Whether a hashtag comments on a negation ("no wifi #fail"), unlike the one in "not #happy"."""
+    return bool(0 < reach < NEGATION_REACH and tokens.styles[at] & ~tokens.styles[at - 1] & HASHTAG)
+
+
+@step
+def _modifies_next(tokens: Tokens, at: int, end: int, index: Index) -> bool:
+    """Whether this is a word of degree, as in "pretty bad", and not a judgement, as in "so pretty"."""
+    row = tokens.keys[at]
+    if index.roles[row] != Role.INTENSIFIER and index.roles[row] != Role.SOFTENER:
+        return False
+    if index.weights[row] == 0 or at + 1 == end:
+        return bool(index.weights[row] == 0)
+    following = tokens.keys[at + 1]
+    return bool(
+        index.weights[following] != 0 and index.roles[following] in (Role.PLAIN.value, Role.TOPIC.value)
+    )
 
 
 @step

@@ -15,7 +15,7 @@ from pipeline.scoring.tokens import tokenise
 # A total t becomes the score t / sqrt(t² + SQUASH), on the same curve as VADER's.
 SQUASH = 15.0
 # A score nearer to 0 than this is neutral: one mild word does not make an opinion.
-NEUTRAL_BAND = 0.22
+NEUTRAL_BAND = 0.24
 
 
 class Social(Scorer):
