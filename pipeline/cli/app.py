@@ -3,6 +3,7 @@
 import typer
 
 from pipeline.cli.demo import demo
+from pipeline.cli.score import score
 from pipeline.cli.train_scorer import train_scorer
 from pipeline.cli.up import up
 
@@ -23,3 +24,4 @@ def _group() -> None:
 app.command()(demo)
 app.command()(up)
 app.command("train-scorer")(train_scorer)
+app.command()(score)
