@@ -1,0 +1,122 @@
+"""Each stage as an Airflow task."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from airflow.sdk import TriggerRule, get_current_context, task
+from airflow.sdk.exceptions import AirflowFailException
+
+from pipeline import stages
+from pipeline.airflow.connections import credential
+from pipeline.airflow.wiring import IN_WAREHOUSE
+from pipeline.errors import InputError
+from pipeline.home import Home
+
+Job = dict[str, Any]
+
+
+@contextmanager
+def _this_run() -> Iterator[tuple[Home, str]]:
+    """The home and the run's id. Bad input or settings fail the task for good: a retry cannot mend them."""
+    if not os.environ.get("MOODSHIFT_HOME"):
+        raise AirflowFailException("Set MOODSHIFT_HOME for Airflow's workers and its DAG processor.")
+    context = get_current_context()
+    # Airflow's run ids are unique only within one DAG.
+    run_id = f"{context['dag'].dag_id.removeprefix('moodshift_')}.{context['run_id']}"
+    try:
+        yield Home.locate(), run_id
+    except InputError as error:
+        raise AirflowFailException(str(error)) from None
+
+
+@task(**IN_WAREHOUSE)
+def plan() -> list[Job]:
+    """Open the run, and share out the files and sources to pull."""
+    with _this_run() as (home, run_id):
+        return stages.plan(home, run_id, "hourly")
+
+
+@task
+def pull(job: Job) -> list[Job]:
+    """Read files and sources into staged parts."""
+    with _this_run() as (home, _):
+        return stages.pull(home, job, credential)
+
+
+@task(trigger_rule=TriggerRule.ALL_DONE)
+def regroup(pulled: Sequence[list[Job]] | None) -> list[Job]:
+    """Share out the parts of every pull that succeeded."""
+    return stages.regroup(list(pulled[:]) if pulled else [])  # a slice fetches them in one request
+
+
+@task
+def score(job: Job) -> None:
+    """Score staged parts."""
+    with _this_run() as (home, _):
+        stages.score(home, job)
+
+
+@task(trigger_rule=TriggerRule.ALL_DONE, **IN_WAREHOUSE)
+def load() -> None:
+    """Check and store whatever was wholly staged, even if another pull or score failed."""
+    with _this_run() as run:
+        stages.load(*run)
+
+
+@task(**IN_WAREHOUSE)
+def begin(kind: str) -> None:
+    """Open a run that pulls nothing."""
+    with _this_run() as run:
+        stages.begin(*run, kind)
+
+
+@task(**IN_WAREHOUSE)
+def recompute() -> None:
+    """Apply the topic's present settings to the range in the run's parameters."""
+    params = get_current_context()["params"]
+    with _this_run() as run:
+        stages.recompute(*run, params["topic"], params["since"] or None, params["until"] or None)
+
+
+@task(**IN_WAREHOUSE)
+def analyse() -> None:
+    """Bin, detect, merge and explain."""
+    with _this_run() as run:
+        stages.analyse(*run)
+
+
+@task(**IN_WAREHOUSE)
+def review() -> None:
+    """Cross-check the changes, and update the conversation's states."""
+    with _this_run() as run:
+        stages.review(*run)
+
+
+@task(**IN_WAREHOUSE)
+def upkeep() -> None:
+    """Apply retention, and take a backup."""
+    with _this_run() as run:
+        stages.upkeep(*run)
+
+
+@task(**IN_WAREHOUSE)
+def publish() -> None:
+    """Check the outputs; then write history.duckdb and the reports, and send alerts."""
+    with _this_run() as run:
+        stages.publish(*run)
+
+
+@task(**IN_WAREHOUSE)
+def digest() -> None:
+    """Write the day's digest and data-quality summary."""
+    with _this_run() as run:
+        stages.digest(*run)
+
+
+@task(trigger_rule=TriggerRule.ALL_DONE, retries=0, **IN_WAREHOUSE)
+def finish() -> None:
+    """Close the run, and fail with the reasons if anything in it failed."""
+    with _this_run() as run:
+        stages.finish(*run)
