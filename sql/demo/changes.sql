@@ -1,0 +1,3 @@
+SELECT started_at, summary
+FROM changes
+ORDER BY started_at;
