@@ -1,0 +1,56 @@
+# Needs only make and Python 3.11 or later. Choose the interpreter with `make PYTHON=python3.13 ...`.
+
+VENV := .venv
+BIN := $(VENV)/bin
+
+# Prefer a Python for which every pin has a wheel; a newer one also needs a C++ compiler.
+PREFERRED := import ensurepip, sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
+	$$name -c '$(PREFERRED)' 2>/dev/null && echo $$name && exit; done; echo python3)
+
+# Named after the pins and this folder, so that only new pins or a moved checkout install again.
+INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt | cksum))
+
+.PHONY: help setup demo test lint pins check-install
+
+help:
+	@echo "make demo           a generated conversation through the DAGs"
+	@echo "make test           the tests; ARGS='-k cusum' goes to pytest"
+	@echo "make setup          only set up $(VENV), which holds the moodshift command"
+	@echo "make lint           ruff, mypy and the direction of imports"
+	@echo "make pins           resolve requirements.txt from pyproject.toml; needs uv"
+	@echo "make check-install  try the wheel and a git install in fresh environments"
+
+setup: $(INSTALLED)
+
+demo: $(INSTALLED)
+	@$(BIN)/moodshift demo
+
+test: $(INSTALLED)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+pins:
+	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
+		--extra states --extra celery --extra dev --no-annotate \
+		--custom-compile-command "make pins" --output-file requirements.txt
+
+check-install:
+	.ci/check-install $(PYTHON)
+
+$(INSTALLED):
+	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
+		{ echo "Moodshift needs Python 3.11 or later. Name one with: make PYTHON=/path/to/python3"; exit 1; }
+	@echo "Setting up $(VENV). This takes a few minutes, once."
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || "$(PYTHON)" -m venv --clear $(VENV)
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile -r requirements.txt
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	@# Every Airflow task is a new process, so bytecode matters. Some packages ship files that do not compile.
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib || true
+	@rm -f $(VENV)/installed-*
+	@touch $@
