@@ -90,7 +90,7 @@ def _classify(raw: Characters, letters: Alphabet, text: _Text) -> None:
 
 @scanner
 def _scan(text: _Text, starts: Positions, vocabulary: Vocabulary, splits: _Splits, tokens: Tokens) -> None:
-    count = np.int64(0)
+    count = tokens.starts[0]
     for post in range(len(starts) - 1):
         at = starts[post]
         while at < starts[post + 1]:

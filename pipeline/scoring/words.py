@@ -1,29 +1,36 @@
 """A topic's own words: checking them, and reading them from a file. Imports nothing heavy."""
 
 import codecs
+import csv
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from pathlib import Path
+from typing import NamedTuple
 
 from pipeline.errors import InputError
 
 MAX_WORDS = 50_000
 MAX_LENGTH = 100
 MAX_FILE_BYTES = 5_000_000
+_MAX_LINE = 2_000
 
 _NAMED_WEIGHTS = {"positive": 0.6, "negative": -0.6, "neutral": 0.0, "mute": 0.0}
-_WEIGHT = r"[-+−–]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?%?|" + "|".join(_NAMED_WEIGHTS)
-# The word is as short as it can be, so that "good;0,5" has a decimal comma.
-_LINE = re.compile(
-    rf"""[,;\t|]*?(?P<word>".+"|\S.*?)(?:\s*[,;\t|=:]\s*|\s+)["']?\s*(?P<weight>{_WEIGHT})\s*["']?[\s,;|]*(?:\s\#\s.*)?""",
-    re.IGNORECASE,
-)
-_HEADER = re.compile(
-    r"sep=.|\W*(word|term|phrase|token|text)s?\W+(weight|score|polarity|value|sentiment)s?\W*", re.I
-)
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?%?")
+_WORD_HEADING = re.compile(r"(word|term|phrase|token|text)s?", re.IGNORECASE)
+_WEIGHT_HEADING = re.compile(r"(weight|score|polarity|value|sentiment)s?", re.IGNORECASE)
+# In order of trust: a comma may be decimal, and a space may be inside a phrase.
+_SEPARATORS = "\t;|=:, "
 _UNSEEN = re.compile("[\ufe00-\ufe0f\ufeff\u200b\U0001f3fb-\U0001f3ff]")
+_EXAMPLE = "as in: killer, 0.6"
+
+
+class _Columns(NamedTuple):
+    separator: str
+    word: int
+    weight: int
+    width: int
 
 
 def check_words(words: Mapping[str, float]) -> dict[str, float]:
@@ -39,15 +46,21 @@ def check_words(words: Mapping[str, float]) -> dict[str, float]:
 
 
 def read_words(path: Path | str) -> dict[str, float]:
-    """A file with a word or phrase and its weight on each line. A header and "# " comments are skipped."""
+    """A word or phrase and its weight on each line, or a table with `word` and `weight` in its header."""
     words: dict[str, float] = {}
+    columns = None
     for number, line in _lines(Path(path)):
         try:
-            _add(words, *_parse(line))
+            if len(line) > _MAX_LINE:
+                raise InputError(f"It is over {_MAX_LINE:,} characters long.")
+            if not words and (header := _header(line)):
+                columns = header
+            else:
+                _add(words, *(_row(line, columns) if columns else _pair(line.strip())))
         except InputError as error:
             raise InputError(f"{path}, line {number}: {error}") from error
     if not words:
-        raise InputError(f"{path} has no words. Write a word and its weight on each line, as in: killer, 0.6")
+        raise InputError(f"{path} has no words. Write a word and its weight on each line, {_EXAMPLE}")
     return check_words(words)
 
 
@@ -66,29 +79,67 @@ def _add(words: dict[str, float], word: object, weight: object) -> None:
         raise InputError(f"{text!r} has two weights, {words[text]:g} and {weight}. Keep one.")
 
 
-def _parse(line: str) -> tuple[str, float]:
-    match = _LINE.fullmatch(line) if len(line) <= 10 * MAX_LENGTH else None
-    if match is None:
-        raise InputError(f"{line[:60]!r} is not a word and then a weight, as in: killer, 0.6")
-    word, weight = match["word"], match["weight"].lower()
+def _cells(line: str, separator: str) -> list[str]:
+    return [
+        cell.strip()
+        for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=separator != " "))
+    ]
+
+
+def _header(line: str) -> _Columns | None:
+    for separator in _SEPARATORS:
+        cells = _cells(line, separator)
+        word = [place for place, cell in enumerate(cells) if _WORD_HEADING.fullmatch(cell)]
+        weight = [place for place, cell in enumerate(cells) if _WEIGHT_HEADING.fullmatch(cell)]
+        if word and weight:
+            return _Columns(separator, word[0], weight[0], len(cells))
+    return None
+
+
+def _row(line: str, columns: _Columns) -> tuple[str, float | str]:
+    cells = _cells(line, columns.separator)
+    if len(cells) <= max(columns.word, columns.weight) or any(cells[columns.width :]):
+        if columns[1:] == (0, 1, 2):
+            return _pair(line.strip())
+        raise InputError(f"{line[:60]!r} does not have the columns that the header has.")
+    return cells[columns.word], _weight(cells[columns.weight])
+
+
+def _pair(line: str) -> tuple[str, float]:
+    """Split a line that has no header to go by. The word may be an emoticon made of separators."""
+    line = re.split(r"\s#\s", line)[0].rstrip(",;|\t ")
+    if re.fullmatch(r"[^\t;|=:,]*\w\s+[-+]?[01],\d+", line):
+        raise InputError(f"{line!r} can be read in two ways. Put a comma and a space before the weight.")
+    for separator in _SEPARATORS:
+        for at in [at for at, character in enumerate(line) if character == separator][-2:]:
+            word, weight = line[:at].strip(), _weight(line[at + 1 :])
+            if word and isinstance(weight, float):
+                return _unquoted(word, separator), weight
+    raise InputError(f"{line[:60]!r} is not a word and then a weight, {_EXAMPLE}")
+
+
+def _unquoted(word: str, separator: str) -> str:
     if len(word) > 2 and word[0] == word[-1] and word[0] in "\"'":
-        word = word[1:-1].replace('""', '"')
-    elif re.search(r"\w[\"']?\s*[,;\t|]", word):
-        raise InputError(f"{line[:60]!r} has more than two columns. Quote a phrase that has a comma in it.")
-    if weight in _NAMED_WEIGHTS:
-        return word, _NAMED_WEIGHTS[weight]
-    number = float(re.sub("[−–]", "-", weight).replace(",", ".").removesuffix("%"))
-    return word, number / 100 if weight.endswith("%") else number
+        return word[1:-1].replace('""', '"')
+    if separator != " " and re.search(rf"\w\"?\s*{re.escape(separator)}", word):
+        raise InputError(
+            f"It has more than two columns. Add a header, or quote a phrase that has {separator!r} in it."
+        )
+    return word
+
+
+def _weight(cell: str) -> float | str:
+    """The number in a cell, or the cell itself if it has none."""
+    text = re.sub("[−–]", "-", cell.strip("\"' \t\u00a0").lower()).replace(",", ".")
+    if _NUMBER.fullmatch(text):
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    return _NAMED_WEIGHTS.get(text, cell)
 
 
 def _lines(path: Path) -> Iterator[tuple[int, str]]:
-    for number, raw in enumerate(_text(path).splitlines(), 1):
-        line = raw.strip().lstrip("\ufeff")
-        if (
-            line.strip(',;|\t" \x1a')
-            and not re.match(r"#(\s|#|$)", line)
-            and not _HEADER.fullmatch(line[:200])
-        ):
+    """The lines that are not blank, comments, or Excel's note of the separator."""
+    for number, line in enumerate(_text(path).replace("\ufeff", "").splitlines(), 1):
+        if line.strip(',;|\t" \x1a\u00a0') and not re.match(r"\s*(#(\s|#|$)|sep=.$)", line):
             yield number, line
 
 

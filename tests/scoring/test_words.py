@@ -21,6 +21,7 @@ def read(tmp_path, content):
         "killer\t+0.6\rJoy\t0.0\rcafe\u0301 latte\t-0.5\r".encode("utf-16"),
         '"killer","0,6"\n"Joy","0"\n"café latte","-0,5"',
         '# ours\nkiller = 0.6  # a feature\n\nJoy: mute\n"café latte" = -0.5',
+        "Note,Weight,Term\nours,0.6,killer\n,0,Joy\n,-0.5,café latte",
         "killer positive\n  Joy  0\ncafé  latte -50%\njoy 0",
     ],
 )
@@ -40,6 +41,8 @@ def test_hashtags_emoticons_and_numbers_are_words(tmp_path):
         ("good,1\nkiller", "line 2: 'killer' is not a word and then a weight"),
         ("killer,3", "line 1: The weight of 'killer' must be a number from -1 to 1"),
         ("killer,adjective,0.5", "more than two columns"),
+        ("formula 1,0", "can be read in two ways"),
+        ("word,weight\nkiller,n/a", "line 2: The weight of 'killer' must be a number"),
         ("joy,0\nJoy,1", "line 2: 'joy' has two weights"),
         ("word,weight\n", "has no words"),
         ("café,1".encode("cp1252"), "not text in UTF-8"),

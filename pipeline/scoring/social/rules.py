@@ -67,7 +67,7 @@ def _look_up(tokens: Tokens, start: int, end: int, index: Index) -> int:
 def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, float]:
     """Where the sentence at `start` ends, and its weight."""
     praise = blame = faces = 0.0
-    at, stress, opening = start, 1.0, np.bool_(True)
+    at, stress, opening = start, 1.0, start < end
     while at < end:
         at, good, bad, shown, opening = _clause(tokens, at, end, index, opening)
         praise, blame, faces = praise + good * stress, blame + bad * stress, faces + shown

@@ -87,7 +87,7 @@ def _marks(runs: list[str]) -> _Marks:
 
 @scanner
 def _separate(text: Characters, starts: Positions, rules: _Rules, out: Spaced, tail: Positions) -> None:
-    size = np.int64(0)
+    size = out.starts[0]
     for post in range(len(starts) - 1):
         at, closing = starts[post], False
         while at < starts[post + 1]:
@@ -190,7 +190,7 @@ def _write(
 @scanner
 def _rejoin(out: Spaced, marks: _Marks) -> None:
     """Close up ": - )" in place, wherever it ends a token and lies in one sentence."""
-    at = size = np.int64(0)
+    at = size = out.starts[0]
     for post in range(len(out.starts) - 1):
         end = out.starts[post + 1]
         while at < end:
