@@ -38,13 +38,14 @@ class Model(NamedTuple):
         sums: Running sums of each column about its own mean.
         squares: The sum of squares about those means.
         between_columns: The sum of squares of those means about the grand mean.
-        least_within: The floor on the sum of squares within blocks, which ties would bring to 0.
+        rounding: What the data's resolution adds to the sum of squares within blocks, so that ties
+            cannot bring it to 0.
     """
 
     sums: Floats
     squares: float
     between_columns: float
-    least_within: float
+    rounding: float
     p0: float
     w0: float
 
@@ -104,7 +105,7 @@ def _model(points: Points, options: Options) -> Model:
         sums=np.vstack([np.zeros_like(means), np.cumsum(values, axis=0)]),
         squares=squares,
         between_columns=length * float(np.square(levels - levels.mean()).sum()),
-        least_within=max(length * sum(floors), 1e-13 * squares),
+        rounding=max(length * sum(floors), 1e-13 * squares),
         p0=float(options.p0),
         w0=float(options.w0),
     )
@@ -160,7 +161,7 @@ def _log_weight(model: Model, by_blocks: Floats, blocks: int, between: float) ->
         complete = math.lgamma(blocks) + math.lgamma(rest) - math.lgamma(length + 1.0)
         by_blocks[blocks, 0] = log_incomplete_beta(model.p0, 1 - model.p0, float(blocks), rest, complete)
         by_blocks[blocks, 1] = math.lgamma(a) + math.lgamma(b) - math.lgamma(a + b) if b > 0 else math.inf
-    within = max(model.squares - between, model.least_within)
+    within = max(model.squares - between, 0.0) + model.rounding
     between = max(between + model.between_columns, 1e-15 * within)
     scale = within + between * model.w0
     integral = log_incomplete_beta(between * model.w0 / scale, within / scale, a, b, by_blocks[blocks, 1])

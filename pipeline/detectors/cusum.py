@@ -68,6 +68,7 @@ class Chart:
     fall: Floats
     threshold: Floats
     changes: list[Change]
+    final_threshold: float | None = None
     magnitude: float | None = None
     run_length: float | None = None
     delay: float | None = None
@@ -129,6 +130,7 @@ class Channel:
         k = sums["magnitude"] / math.sqrt(sums["variance"]) / 2
         h = sums["threshold"] / (2 * k)
         return {
+            "final_threshold": sums["threshold"],
             "magnitude": sums["magnitude"] * (self.gauge.unit or 0.0),
             "run_length": average_run_length(k, h),
             "delay": average_run_length(k, h, shift=2 * k),

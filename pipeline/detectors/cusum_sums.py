@@ -57,10 +57,12 @@ def scan(
         if sums.row == sums.block_end:
             _start_block(sums, spread, tuning, values, dropped)
         _add_points(sums, spread, tuning, values, dropped, trace)
-        if sums.block_start <= sums.rise_from < sums.row:
-            sums.rise_base, sums.rise_onset = sums.level, positions[sums.rise_from - dropped]
-        if sums.block_start <= sums.fall_from < sums.row:
-            sums.fall_base, sums.fall_onset = sums.level, positions[sums.fall_from - dropped]
+        if sums.rise_from >= sums.block_start:
+            sums.rise_base = sums.level
+            sums.rise_onset = positions[sums.rise_from - dropped] if sums.rise else -1
+        if sums.fall_from >= sums.block_start:
+            sums.fall_base = sums.level
+            sums.fall_onset = positions[sums.fall_from - dropped] if sums.fall else -1
         if max(sums.rise, sums.fall) >= sums.threshold:
             _raise_alarm(sums, spread, tuning, values, positions, dropped, alarms[count])
             count += 1

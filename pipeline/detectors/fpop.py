@@ -9,45 +9,70 @@ start of that segment. A start that owns no piece of the chain can never be best
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.detectors.points import Floats, Ints
 from pipeline.jit import kernel
 
 # A piece: where it ends, and its parabola's lowest point, height there, and number of points.
-EDGE, CENTRE, HEIGHT, SIZE = range(4)
+PIECE = np.dtype([("edge", "f8"), ("centre", "f8"), ("height", "f8"), ("size", "f8")])
+Pieces = NDArray[np.void]
+# Unsigned indices spare numba its test for negative ones.
+ONE = np.uint64(1)
 
 
 def last_changes(column: Floats, penalty: float, min_size: int) -> Ints:
     """For each length, where the last segment of the best segmentation of that many points starts."""
     last = np.zeros(len(column) + 1, dtype=np.int64)
     # n parabolas of which any two cross twice make a chain of under 2n pieces. Few are ever touched.
-    chains = np.empty((2, 2 * len(column) + 4, 4))
-    _search(column, penalty, min_size, chains[0], chains[1], np.full(len(last), np.inf), last)
+    chains = np.empty(4 * len(column) + 8, dtype=PIECE)
+    _search(column, penalty, min_size, chains, np.full(len(last), np.inf), last)
     return last
 
 
-@kernel(error_model="numpy")
-def _search(
-    x: Floats, penalty: float, min_size: int, chain: Floats, spare: Floats, best: Floats, last: Ints
-) -> None:
-    """The chain lags `min_size` points behind, so that it holds only starts that are far enough back."""
-    pieces = _open(chain, 0, math.inf, 0.0)
-    for row in range(len(x) - min_size + 1):
-        mean, squares = _moments(x, row, min_size)
-        lowest, its_size = math.inf, 0.0
-        for piece in range(pieces):
-            size = chain[piece, SIZE]
-            gap = chain[piece, CENTRE] - mean
-            height = chain[piece, HEIGHT] + gap * gap * size * min_size / (size + min_size)
-            if height < lowest:
-                lowest, its_size = height, size
-        best[row + min_size] = lowest + squares + penalty
-        last[row + min_size] = row - int(its_size)
-        pieces = _advance(chain, pieces, x[row], best[row + 1], spare)
-        chain, spare = spare, chain
+@kernel(error_model="numpy", fastmath={"contract"})
+def _search(x: Floats, penalty: float, min_size: int, chains: Pieces, best: Floats, last: Ints) -> None:
+    """The chain lags `min_size` points behind, so that it holds only starts that are far enough back.
+
+    Each step adds a point to every parabola, and hands what rises above `ceiling` to a new segment. It
+    reads the chain from one half of `chains` and writes it to the other.
+    """
+    first, spare = np.uint64(0), np.uint64(len(chains) // 2)
+    stop = _open(chains, first, False, math.inf, 0.0)
+    best[min_size] = _moments(x, 0, min_size)[1] + penalty
+    for row in range(len(x) - min_size):
+        mean, squares = _moments(x, row + 1, min_size)
+        value, ceiling = x[row], best[row + 1]
+        lowest, its_size = ceiling, 0.0
+        out, left, opened = spare, -math.inf, False
+        for slot in range(first, stop):
+            piece = chains[slot]
+            right, size = piece["edge"], piece["size"] + 1
+            share, gap = 1 / size, value - piece["centre"]
+            centre, height = piece["centre"] + gap * share, piece["height"] + gap * gap * (1 - share)
+            room = (ceiling - height) * share
+            high = right
+            if max(centre - left, right - centre) ** 2 > room:
+                reach = math.sqrt(room) if room >= 0 else -math.inf
+                low, high = max(left, centre - reach), min(right, centre + reach)
+                if low > high or (low == high and low != centre):
+                    out, left, opened = _open(chains, out, opened, right, ceiling), right, True
+                    continue
+                if low > left:
+                    out = _open(chains, out, opened, low, ceiling)
+            at_end = height + (centre - mean) ** 2 * (size * min_size / (size + min_size))
+            lowest, its_size = min(lowest, at_end), size if at_end < lowest else its_size
+            kept = chains[out]
+            kept["edge"], kept["centre"], kept["height"], kept["size"] = high, centre, height, size
+            out, left, opened = out + ONE, right, high < right
+            if opened:
+                out = _open(chains, out, False, right, ceiling)
+        first, spare, stop = spare, first, out
+        best[row + 1 + min_size] = lowest + squares + penalty
+        last[row + 1 + min_size] = row + 1 - int(its_size)
 
 
-@kernel(inline="always")
+@kernel
 def _moments(x: Floats, start: int, size: int) -> tuple[float, float]:
     total = squares = 0.0
     for row in range(start + 1, start + size):
@@ -56,47 +81,10 @@ def _moments(x: Floats, start: int, size: int) -> tuple[float, float]:
     return x[start] + total / size, squares - total * total / size
 
 
-@kernel(inline="always")
-def _open(chain: Floats, pieces: int, edge: float, height: float) -> int:
-    """Give the stretch up to `edge` to a segment that has no points yet."""
-    if pieces and chain[pieces - 1, SIZE] == 0:
-        pieces -= 1
-    chain[pieces, EDGE], chain[pieces, CENTRE], chain[pieces, HEIGHT], chain[pieces, SIZE] = (
-        edge,
-        0,
-        height,
-        0,
-    )
-    return pieces + 1
-
-
-@kernel(inline="always")
-def _advance(chain: Floats, pieces: int, value: float, ceiling: float, out: Floats) -> int:
-    """Add `value` to every parabola, and hand what rises above `ceiling` to a new segment."""
-    count, left = 0, -math.inf
-    for piece in range(pieces):
-        right, size = chain[piece, EDGE], chain[piece, SIZE] + 1
-        share, gap = 1 / size, value - chain[piece, CENTRE]
-        centre = chain[piece, CENTRE] + gap * share
-        height = chain[piece, HEIGHT] + gap * gap * (1 - share)
-        room = (ceiling - height) * share
-        low, high = left, right
-        if max(centre - left, right - centre) ** 2 > room:
-            reach = math.sqrt(room) if room >= 0 else -math.inf
-            low, high = max(left, centre - reach), min(right, centre + reach)
-        if low > high or (low == high and low != centre):
-            count = _open(out, count, right, ceiling)
-        else:
-            if low > left:
-                count = _open(out, count, low, ceiling)
-            out[count, EDGE], out[count, CENTRE], out[count, HEIGHT], out[count, SIZE] = (
-                high,
-                centre,
-                height,
-                size,
-            )
-            count += 1
-            if high < right:
-                count = _open(out, count, right, ceiling)
-        left = right
-    return count
+@kernel
+def _open(chains: Pieces, out: np.uint64, extend: bool, edge: float, height: float) -> np.uint64:
+    """Give the stretch up to `edge` to a segment with no points yet, or `extend` the last such stretch."""
+    out -= np.uint64(extend)
+    piece = chains[out]
+    piece["edge"], piece["centre"], piece["height"], piece["size"] = edge, 0.0, height, 0.0
+    return out + ONE

@@ -31,7 +31,8 @@ def noise_variance(column: Floats, order: int = 1) -> float:
         moves, count = _without_flat_stretches(moves)
     if not len(moves):
         return 0.0
-    usual = moves[moves <= OUTLYING * np.partition(moves, (len(moves) - 1) // 2)[(len(moves) - 1) // 2]]
+    middle = (len(moves) - 1) // 2
+    usual = moves[moves <= OUTLYING * np.partition(moves, middle)[middle]]
     count -= len(moves) - len(usual)
     return float(np.square(usual).sum()) / count / (2 if order == 1 else 6)
 

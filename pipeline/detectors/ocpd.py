@@ -23,12 +23,15 @@ WARM_UP = 16
 # Adaptive priors, in units of the noise: a new level lies within about ten of them of the last value, and
 # the noise is known as well as from four points.
 VAR_LEVEL, SHAPE = 100.0, 2.0
+# With them, the share of points expected to belong to no run. The papers have none.
+OUTLIERS = 0.05
 
 
 class RunOptions(MethodOptions):
     """Any prior that is given is in the data's own unit, and the others then take the paper's values."""
 
     hazard: float = Field(1 / 2000, gt=0, lt=1)
+    outliers: float | None = Field(None, ge=0, lt=1)
     priors: Literal["adaptive", "paper"] = "adaptive"
     a: float | None = Field(None, gt=0)
     b: float | None = Field(None, gt=0)
@@ -45,8 +48,18 @@ class RunOptions(MethodOptions):
     def _model(
         self, adaptive: bool, mean: float, var_level: float, var_slope: float, a: float, b: float
     ) -> Model:
+        outliers = (OUTLIERS if adaptive else 0.0) if self.outliers is None else self.outliers
         return Model(
-            self.hazard, adaptive, mean, var_level, var_slope, a, b, self.min_size, self.merge_within
+            self.hazard,
+            outliers,
+            adaptive,
+            mean,
+            var_level,
+            var_slope,
+            a,
+            b,
+            self.min_size,
+            self.merge_within,
         )
 
 
@@ -67,7 +80,7 @@ class Detector:
         self.model = options.model()
         self.gauges = [Gauge() if self.model.adaptive else Gauge(0.0, 1.0) for _ in range(columns)]
         self.waiting = History()
-        self.runs, self.fits = np.zeros((options.max_runs, 8)), np.zeros((options.max_runs, columns, 6))
+        self.runs, self.fits = np.zeros((options.max_runs, 9)), np.zeros((options.max_runs, columns, 9))
         self.columns = np.zeros((columns, 4))
         self.count = self.reported = 0
 

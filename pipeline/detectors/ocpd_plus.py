@@ -21,4 +21,6 @@ class Options(RunOptions):
         if self._adaptive(self.precision):
             return self._model(True, 0.0, VAR_LEVEL, VAR_SLOPE, SHAPE, 0.0)
         variance = 1 / (self.precision or 0.01)
-        return self._model(False, 0.0, variance, variance, self.a or 0.001, self.b or 0.001)
+        model = self._model(False, 0.0, variance, variance, self.a or 0.001, self.b or 0.001)
+        # Priors this vague on three parameters make any new run too dear, by an arbitrary factor.
+        return model._replace(trains_first=True)

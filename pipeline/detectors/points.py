@@ -45,7 +45,7 @@ class Points:
         return scaled, centre, unit
 
     def on_common_scale(self) -> tuple[Floats, Floats]:
-        """Like `rescaled`, with one unit for all columns: the centred values, and the centres in that unit."""
+        """Like `rescaled`, with one unit for all columns: the centred values, and the centres."""
         scaled, centre, unit = self.rescaled()
         varying = scaled.any(axis=0)
         common = unit[varying].max() if varying.any() else 1.0

@@ -51,7 +51,8 @@ def _flat_until(problem: Problem) -> Ints:
     if (ends - rows).sum() > MAX_FLAT_WORK:
         raise InputError(
             f"pelt with the cost {problem.options.cost} takes nearly constant stretches of at most "
-            f"{math.isqrt(2 * MAX_FLAT_WORK):,} points, and this series has more. Use binseg or the cost mean."
+            f"{math.isqrt(2 * MAX_FLAT_WORK):,} points, and this series has more. "
+            "Use binseg, or the cost mean."
         )
     return ends
 

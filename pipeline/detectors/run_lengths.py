@@ -40,7 +40,7 @@ def threshold_for(k: float, arl0: float) -> float:
 
 
 def _alarm_rate(drift: float, h: float) -> float:
-    """Alarms per point of one sum, as Page has it: the chance that a climb from 0 reaches `h`, over its length.
+    """Alarms per point of one sum: the chance that a climb from 0 reaches `h`, over its mean length.
 
     Solving for one climb stays well conditioned however rare the alarms are.
     """

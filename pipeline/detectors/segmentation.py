@@ -75,11 +75,11 @@ class Problem:
             if options.sigma is not None:
                 values[:, slot] = column / max(options.sigma / units[source], 1e-140)
                 continue
-            floors[slot] = variance_floor(column, centres[source] / units[source])
+            offset = centres[source] / units[source]
             if options.cost in ("mean", "linear"):
-                noise = noise_variance(column, order=PARAMETERS[options.cost])
-                values[:, slot] = column / math.sqrt(max(noise, floors[slot]))
+                values[:, slot] = column / math.sqrt(_floored_noise(column, offset, PARAMETERS[options.cost]))
             else:
+                floors[slot] = variance_floor(column, offset)
                 values[:, slot] = column - column.mean() if options.cost == "var" else column
         return cls(points, options, values, floors)
 
@@ -148,6 +148,14 @@ class Problem:
             )
             for number, (change, column) in enumerate(zip(changes, columns, strict=True))
         ]
+
+
+def _floored_noise(column: Floats, offset: float, order: int) -> float:
+    noise, head = noise_variance(column, order), column[:1000]
+    # The head's resolution is no finer than the whole's, so noise above it spares sorting the whole.
+    if np.ptp(head) ** 2 > noise > variance_floor(head, offset):
+        return noise
+    return max(noise, variance_floor(column, offset))
 
 
 def _require_counts(points: Points) -> None:

@@ -8,6 +8,7 @@ import pytest
 
 from pipeline import detect
 from pipeline.detectors.bcp import posterior
+from pipeline.detectors.run_lengths import average_run_length, threshold_for
 
 REFERENCE = json.loads(Path(__file__).with_name("reference.json").read_text())
 
@@ -26,3 +27,12 @@ def test_same_indices_as_r(case):
 def test_bcp_posterior_is_close_to_r(name):
     ours = posterior(REFERENCE["series"][name], iterations=10_000)
     assert np.abs(ours - REFERENCE["bcp_posterior"][name]).max() < 0.12
+
+
+@pytest.mark.parametrize("case", REFERENCE["cusum_arl"], ids=lambda case: "{k}-{h}-{shift}".format(**case))
+def test_run_lengths_match_spc(case):
+    chart = case["k"], case["h"], case["shift"]
+    assert average_run_length(*chart) == pytest.approx(case["two_sided"], rel=1e-3)
+    assert average_run_length(*chart, two_sided=False) == pytest.approx(case["one_sided"], rel=1e-3)
+    if not case["shift"]:
+        assert threshold_for(case["k"], case["two_sided"]) == pytest.approx(case["h"], rel=1e-3)
