@@ -3,6 +3,7 @@
 import typer
 
 from pipeline.cli.demo import demo
+from pipeline.cli.detect import detect
 from pipeline.cli.score import score
 from pipeline.cli.train_scorer import train_scorer
 from pipeline.cli.up import up
@@ -25,3 +26,4 @@ app.command()(demo)
 app.command()(up)
 app.command("train-scorer")(train_scorer)
 app.command()(score)
+app.command()(detect)
