@@ -2,6 +2,9 @@
 
 from datetime import UTC, datetime, timedelta
 
+from pipeline.durations import parse_duration
+from pipeline.errors import InputError
+
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -19,3 +22,18 @@ def ceil_time(moment: datetime, seconds: int) -> datetime:
 
 def iso(moment: datetime) -> str:
     return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+
+
+def parse_moment(text: str) -> datetime:
+    """An ISO 8601 time (UTC unless it says otherwise), or a length of time ago, such as 7d."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
+    except (ValueError, OverflowError):
+        pass
+    try:
+        return now() - timedelta(seconds=parse_duration(text))
+    except (InputError, OverflowError):
+        raise InputError(
+            f"{text!r} is not a time. Write it like 2025-03-14, 2025-03-14T09:00Z or 7d."
+        ) from None

@@ -2,7 +2,10 @@
 
 import os
 from dataclasses import dataclass
+from hashlib import sha256
 from pathlib import Path
+
+from pipeline.errors import InputError
 
 DEFAULT_FOLDER = "moodshift-home"
 
@@ -15,6 +18,12 @@ class Home:
     def locate(cls, given: str | Path | None = None) -> "Home":
         """The home that was given, else MOODSHIFT_HOME, else ./moodshift-home."""
         return cls(Path(given or os.environ.get("MOODSHIFT_HOME") or DEFAULT_FOLDER).expanduser().resolve())
+
+    def with_warehouse(self) -> "Home":
+        """This home, for a command that must not make an empty warehouse in a mistyped place."""
+        if not self.warehouse.exists():
+            raise InputError(f"There is no warehouse in {self.path} yet. `moodshift run FILE` makes one.")
+        return self
 
     @property
     def settings(self) -> Path:
@@ -66,6 +75,4 @@ def folder_name(topic: str) -> str:
     )
     if len(escaped.encode()) <= 200:
         return escaped
-    from hashlib import sha256
-
     return f"{escaped[:40]}~{sha256(topic.encode()).hexdigest()[:16]}"

@@ -4,9 +4,13 @@ import typer
 
 from pipeline.cli.demo import demo
 from pipeline.cli.detect import detect
+from pipeline.cli.history import changes, sql, status
+from pipeline.cli.init import init
+from pipeline.cli.run import nightly, recompute, run
 from pipeline.cli.score import score
 from pipeline.cli.train_scorer import train_scorer
 from pipeline.cli.up import up
+from pipeline.cli.upkeep import backup, forget, restore
 
 app = typer.Typer(
     help="When an online conversation changed, by how much, and why.",
@@ -23,7 +27,17 @@ def _group() -> None:
 
 
 app.command()(demo)
+app.command()(init)
+app.command()(run)
 app.command()(up)
+app.command()(changes)
+app.command()(status)
+app.command()(sql)
 app.command("train-scorer")(train_scorer)
 app.command()(score)
 app.command()(detect)
+app.command()(recompute)
+app.command()(nightly)
+app.command()(backup)
+app.command()(restore)
+app.command()(forget)

@@ -19,7 +19,7 @@ Rows = Iterable[Sequence[Any]]
 class StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
-        print(prefix + printable(record.getMessage()), file=sys.stderr)
+        print(prefix + printable(self.format(record)), file=sys.stderr)
 
 
 def complain(message: str) -> None:

@@ -49,7 +49,9 @@ def _known_zone(name: str) -> str:
     except (ZoneInfoNotFoundError, ValueError, OSError):
         zones = {zone.lower(): zone for zone in available_timezones()}
         hint = suggest(name, zones)
-        nearest = next((zone for key, zone in zones.items() if hint.endswith(f"{key!r}?")), "Europe/Amsterdam")
+        nearest = next(
+            (zone for key, zone in zones.items() if hint.endswith(f"{key!r}?")), "Europe/Amsterdam"
+        )
         raise ValueError(f"{name!r} is not a time zone. Write a name such as {nearest!r}.") from None
     return name
 

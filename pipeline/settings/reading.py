@@ -37,6 +37,15 @@ def load_settings(home: Home) -> Settings:
         raise InputError("\n".join(lines)) from None
 
 
+def load_schedules(home: Home) -> Settings:
+    """The schedules alone, for parsing the DAGs. A faulty file gives the defaults: its runs say what is wrong."""
+    try:
+        keys = tomllib.loads(_decode(home.settings))
+        return Settings.model_validate({key: keys[key] for key in ("schedule", "nightly") if key in keys})
+    except (OSError, ValueError, RecursionError):
+        return Settings()
+
+
 def amend_topic(topic: Topic, changes: Mapping[str, Any]) -> Topic:
     """`topic` with the values of flags. A key may be dotted, as in quality.max_rejected."""
     keys = topic.model_dump(mode="json", exclude_unset=True, by_alias=True)

@@ -30,7 +30,9 @@ class Settings(Section):
     def _name_topics(cls, given: Any) -> Any:
         if not isinstance(given, dict):
             raise ValueError("write each topic as a table of its own: [topics.NAME].")
-        return {name: {**keys, "name": name} if isinstance(keys, dict) else keys for name, keys in given.items()}
+        return {
+            name: {**keys, "name": name} if isinstance(keys, dict) else keys for name, keys in given.items()
+        }
 
     @field_validator("schedule", "nightly")
     @classmethod

@@ -5,6 +5,9 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
 from pipeline.durations import DAY, HOUR
+from pipeline.errors import suggest
+from pipeline.scoring.names import SCORERS, is_model_path
+from pipeline.scoring.words import check_words
 from pipeline.settings.alerts import Alert
 from pipeline.settings.base import DurationOrAuto, DurationOrForever, Section, Zone
 from pipeline.settings.detection import PAPER_DETECTORS, Detector, FalseAlarms
@@ -72,6 +75,18 @@ class Topic(Section):
         if code.lower() != "any" and not (len(code) == 2 and code.isascii() and code.isalpha()):
             raise ValueError(f"{code!r} is not a language. Write a two-letter code such as 'en', or 'any'.")
         return code.lower()
+
+    @field_validator("scorer")
+    @classmethod
+    def _known_scorer(cls, name: str) -> str:
+        if name not in SCORERS and not is_model_path(name):
+            raise ValueError(f"{name!r} is not a scorer. {suggest(name, SCORERS)}")
+        return name
+
+    @field_validator("words")
+    @classmethod
+    def _weights_in_range(cls, words: dict[str, float]) -> dict[str, float]:
+        return check_words(words)
 
     @field_validator("bin")
     @classmethod

@@ -12,9 +12,11 @@ from pipeline.resources import sql
 Connection = duckdb.DuckDBPyConnection
 
 
-def connect(path: Path | None = None, *, read_only: bool = False, **config: str) -> Connection:
+def connect(
+    path: Path | None = None, *, read_only: bool = False, config: dict[str, str] | None = None
+) -> Connection:
     offline = {"autoinstall_known_extensions": "false", "python_enable_replacements": "false"}
-    con = duckdb.connect(str(path or ":memory:"), read_only=read_only, config={**offline, **config})
+    con = duckdb.connect(str(path or ":memory:"), read_only=read_only, config={**offline, **(config or {})})
     con.execute(sql("warehouse/session"))
     return con
 
@@ -53,3 +55,13 @@ def registered(con: Connection, name: str, frame: object) -> Iterator[None]:
     finally:
         with suppress(duckdb.Error):  # not inside a failed transaction
             con.unregister(name)
+
+
+def quoted(text: str) -> str:
+    """`text` as an SQL literal, for ATTACH, which takes no bound values."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def query(con: Connection, name: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
+    """The one SELECT of `sql/<name>.sql`, to be fetched as a frame."""
+    return con.sql(sql(name), params=values or None)

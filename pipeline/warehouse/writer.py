@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.warehouse.migrations import migrate, refuse_newer
-from pipeline.warehouse.session import Connection, connect
+from pipeline.warehouse.session import Connection, connect, run
 
 log = logging.getLogger(__name__)
 
@@ -63,12 +63,19 @@ def connect_locked(home: Home) -> Iterator[Connection]:
             refuse_newer(con, home.warehouse)
         with _connect_patiently(home, read_only=False) as con:
             migrate(con)
+            run(con, "warehouse/macros")
             yield con
     except (duckdb.IOException, duckdb.FatalException) as error:
         raise MoodshiftError(
             f"The warehouse could not be read or written: {error}\n"
             "If the disk is full, free some space and run again. If the file is damaged, see `moodshift restore`."
         ) from None
+
+
+def resources(home: Home) -> dict[str, str]:
+    """DuckDB spills to the home beyond this much memory."""
+    memory = os.environ.get("MOODSHIFT_MEMORY", DEFAULT_MEMORY)
+    return {"memory_limit": memory, "temp_directory": str(home.scratch / "spill")}
 
 
 def write_ahead_log(database: Path) -> Path:
@@ -86,16 +93,15 @@ def _create(home: Home) -> None:
 
 def _connect_patiently(home: Home, *, read_only: bool) -> Connection:
     """Wait for a client that has the file open without our lock."""
-    memory = os.environ.get("MOODSHIFT_MEMORY", DEFAULT_MEMORY)
     for attempt in range(OUTSIDER_WAIT_SECONDS):
         try:
-            return connect(
-                home.warehouse, read_only=read_only, memory_limit=memory, temp_directory=str(home.scratch / "spill")
-            )
+            return connect(home.warehouse, read_only=read_only, config=resources(home))
         except duckdb.IOException as error:
             if "lock" not in str(error).lower().replace("block", ""):
                 raise
             if attempt == 0:
-                log.warning("Waiting for a program that has warehouse.duckdb open. Query history.duckdb instead.")
+                log.warning(
+                    "Waiting for a program that has warehouse.duckdb open. Query history.duckdb instead."
+                )
             time.sleep(1)
     raise MoodshiftError(f"Another program keeps {home.warehouse} open. Close it, and query history.duckdb.")

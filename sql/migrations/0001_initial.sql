@@ -10,6 +10,7 @@ CREATE TABLE topics (
     first_at        TIMESTAMPTZ,    -- start of the history
     watermark       TIMESTAMPTZ,    -- the event time up to which posts have been collected
     frozen_before   TIMESTAMPTZ,    -- earlier history is never recomputed: its posts or settings are gone
+    expired_before  TIMESTAMPTZ,    -- earlier posts have been deleted
     stale_from      TIMESTAMPTZ,    -- posts or coverage from here on changed since the last analysis
     unchecked_from  TIMESTAMPTZ,    -- results from here on changed since they last passed their checks
     revision        BIGINT NOT NULL DEFAULT 0
@@ -128,6 +129,7 @@ CREATE TABLE sources (
     cursor        JSON,
     pulled_at     TIMESTAMPTZ NOT NULL,
     succeeded_at  TIMESTAMPTZ,
+    heard_at      TIMESTAMPTZ NOT NULL,  -- when it last gave a new post, or was first pulled
     last_post_at  TIMESTAMPTZ,
     error         VARCHAR
 );
@@ -147,7 +149,8 @@ CREATE TABLE runs (
     kind         VARCHAR NOT NULL,  -- command, hourly, nightly, recompute
     started_at   TIMESTAMPTZ NOT NULL,
     finished_at  TIMESTAMPTZ,
-    status       VARCHAR NOT NULL   -- running, succeeded, failed, interrupted
+    status       VARCHAR NOT NULL,  -- running, succeeded, failed, interrupted
+    staged       BOOLEAN NOT NULL   -- it has batches in staging
 );
 
 CREATE TABLE problems (

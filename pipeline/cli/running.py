@@ -1,0 +1,77 @@
+"""What the commands that run stages share: choosing the topic, and seeing a run through."""
+
+import logging
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pipeline.cli.progress import progress_bar
+from pipeline.errors import InputError, suggest
+from pipeline.home import Home
+from pipeline.scoring.names import is_model_path
+from pipeline.settings import Settings, Topic, amend_topic, make_topic
+from pipeline.stages import lifecycle, once
+from pipeline.stages.context import Context
+from pipeline.warehouse.topics import stored_topics
+from pipeline.warehouse.writer import open_warehouse
+
+log = logging.getLogger(__name__)
+
+DEFAULT_TOPIC = "default"
+
+
+def with_topic(
+    home: Home, settings: Settings, name: str | None, flags: Mapping[str, Any], *, new: bool
+) -> tuple[Settings, str]:
+    """`settings` with the chosen topic amended by `flags`, and its name. `new` allows a topic not yet known."""
+    known = dict(settings.topics)
+    if name not in known and (name or not known) and home.warehouse.exists():
+        # A topic made by flags keeps those that it was first given.
+        with open_warehouse(home) as con:
+            known = {stored.name: stored.settings for stored in stored_topics(con).values()} | known
+    name = name if name is not None else _only_topic(settings, known, new)
+    if name not in known and not new:
+        raise InputError(f"There is no topic {name!r}. {suggest(name, known)}")
+    if name not in known and settings.topics:
+        log.warning("moodshift.toml has no topic %r, so it starts with the defaults.", name)
+    topic = amend_topic(known.get(name) or make_topic({"name": name}), _from_here(flags))
+    return settings.model_copy(update={"topics": {**settings.topics, name: topic}}), name
+
+
+def see_through(
+    home: Home,
+    settings: Settings,
+    only: str | None,
+    kind: str,
+    work: Callable[[Context], None],
+    then: Callable[[Context], None] | None = None,
+) -> None:
+    """Run `work` and publish, call `then`, and raise if anything in the run failed."""
+    with lifecycle.command_run(home) as run_id:
+        with progress_bar() as progress:
+            context = Context(home, settings, run_id, only, progress)
+            once.run_stages(context, kind, work)
+        try:
+            if then:
+                then(context)
+        finally:
+            lifecycle.finish(home, run_id)
+
+
+def _only_topic(settings: Settings, known: Mapping[str, Topic], new: bool) -> str:
+    if not settings.topics and (new or DEFAULT_TOPIC in known or not known):
+        return DEFAULT_TOPIC
+    if len(known) > 1:
+        raise InputError(f"Say which topic is meant, with --topic. {suggest('', known)}")
+    return next(iter(known))
+
+
+def _from_here(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Paths on the command line start at the working folder, those in the settings at the home."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    if "name" in given:
+        raise InputError("A topic's name is given with --topic.")
+    for key in ("scorer", "words_file"):
+        if isinstance(path := given.get(key), str) and (key == "words_file" or is_model_path(path)):
+            given[key] = str(Path(path).expanduser().resolve())
+    return given

@@ -1,0 +1,1 @@
+"""From posts as read to staged parts: filters, scores and identity. Runs on any worker."""

@@ -1,0 +1,78 @@
+"""From stored posts to bins, changes and explanations, one transaction to a topic."""
+
+import logging
+from datetime import datetime
+
+from pipeline import explain, monitor
+from pipeline.clock import EPOCH
+from pipeline.durations import format_duration
+from pipeline.intake.recipe import Recipe
+from pipeline.stages.context import Context
+from pipeline.warehouse import binning, coverage, runs
+from pipeline.warehouse.session import Connection, run, transaction
+from pipeline.warehouse.topics import StoredTopic, stored_topic
+from pipeline.warehouse.writer import open_warehouse
+
+log = logging.getLogger(__name__)
+
+# An automatic width is kept for good once this many posts stand behind it.
+POSTS_TO_SETTLE_BIN = 200
+
+
+def analyse(context: Context) -> None:
+    with open_warehouse(context.home) as con:
+        analyse_stale(context, con)
+
+
+def analyse_stale(context: Context, con: Connection) -> None:
+    """Analyse every topic that has new posts, whichever run loaded them, under its stored settings."""
+    failed = {problem.topic for problem in runs.problems(con, context.run_id) if problem.stage == "analyse"}
+    stale = [
+        (topic, topic.stale_from)
+        for topic in context.stored(con)
+        if topic.stale_from and topic.name not in failed
+    ]
+    for done, (topic, since) in enumerate(stale):
+        context.progress(f"Finding changes in {topic.name}", done, len(stale) if len(stale) > 1 else None)
+        with context.isolated(con, topic.name, "analyse"), transaction(con):
+            _analyse_topic(context, con, topic, since)
+
+
+def _analyse_topic(context: Context, con: Connection, topic: StoredTopic, since: datetime) -> None:
+    name, settings = topic.name, topic.settings
+    coverage.update_extent(con, name)
+    bin_seconds = _bin_width(con, topic)
+    if bin_seconds is None:
+        coverage.update_gaps(con, name)
+        run(con, "topics/mark_analysed", topic=name, since=None)
+        return
+    if bin_seconds != topic.bin_seconds:
+        since = topic.frozen_before or EPOCH
+        run(con, "bins/clear_other_width", topic=name)
+        monitor.reset(con, settings, topic.frozen_before)
+    since = min(since, topic.watermark or since)
+    floor = topic.frozen_before or EPOCH
+    binning.rebin(con, name, bin_seconds, max(since, floor))
+    since = max(binning.find_silences(con, name, bin_seconds, since), floor)
+    coverage.update_gaps(con, name)
+    if since == EPOCH:
+        since = run(con, "topics/earliest", topic=name).fetchall()[0][0]
+    if stored_topic(con, name).watermark is not None:
+        rewritten_from = monitor.advance(con, settings, since)
+        explain.explain_changes(con, settings, Recipe.of(settings, context.home).scorer, rewritten_from)
+    run(con, "topics/mark_analysed", topic=name, since=since)
+
+
+def _bin_width(con: Connection, topic: StoredTopic) -> int | None:
+    """None while there is no post to bin."""
+    if topic.bin_settled:
+        return topic.bin_seconds
+    [(posts,)] = run(con, "topics/count_posts", topic=topic.name, most=POSTS_TO_SETTLE_BIN).fetchall()
+    if not posts:
+        return topic.bin_seconds
+    bin_seconds = topic.settings.bin or monitor.choose_bin(con, topic.settings)
+    if not topic.settings.bin and bin_seconds != topic.bin_seconds:
+        log.info("%s: bins of %s suit its rate.", topic.name, format_duration(bin_seconds))
+    settled = bool(topic.settings.bin) or posts >= POSTS_TO_SETTLE_BIN
+    run(con, "topics/set_bin", topic=topic.name, bin_seconds=bin_seconds, settled=settled)
+    return bin_seconds

@@ -1,0 +1,189 @@
+"""Checking staged batches and storing them, each with its cursor and its coverage in one transaction."""
+
+import logging
+from dataclasses import dataclass
+
+import duckdb
+
+from pipeline import alerts, clock, explain
+from pipeline.errors import InputError, MoodshiftError
+from pipeline.intake.batch import SETTINGS_MOVED, Batch, Order, Receipt
+from pipeline.intake.recipe import Recipe
+from pipeline.quality.batch import check_batch
+from pipeline.quality.checks import Result, blockers, record_results
+from pipeline.quality.data_docs import write_data_docs
+from pipeline.quality.engine import Validator
+from pipeline.stages import ledger, retention
+from pipeline.stages.context import Context, describe
+from pipeline.stages.scoring import recipe_for
+from pipeline.warehouse import coverage, incoming
+from pipeline.warehouse.runs import Problem
+from pipeline.warehouse.session import Connection, registered, run, transaction
+from pipeline.warehouse.topics import mark_stale, stored_topic
+from pipeline.warehouse.writer import open_warehouse
+
+log = logging.getLogger(__name__)
+
+
+def load(context: Context) -> None:
+    validator = Validator()
+    with open_warehouse(context.home) as con:
+        recorded = {
+            batch_id for (batch_id,) in run(con, "load/recorded_batches", run_id=context.run_id).fetchall()
+        }
+        for folder in context.staging.folders(context.run_folder):
+            batch = Batch(context.staging, folder)
+            with context.isolated(con, None, "load"):
+                if (order := batch.order()).batch_id not in recorded:
+                    _load_or_record_failure(context, con, validator, batch, order)
+            context.staging.remove(folder)
+        context.staging.remove(context.run_folder)
+        run(con, "runs/note_staging", run_id=context.run_id, staged=False)
+        for topic in context.stored(con):
+            if not topic.settings.keeps_text:
+                with context.isolated(con, topic.name, "retention"):
+                    retention.delete_inbox_files(con, context.home, topic.name, clock.now())
+        if context.settings.reports.data_docs:
+            with context.isolated(con, None, "data docs"):
+                write_data_docs(context.home, validator.validations)
+
+
+def _load_or_record_failure(
+    context: Context, con: Connection, validator: Validator, batch: Batch, order: Order
+) -> None:
+    try:
+        if not batch.is_pulled():
+            raise MoodshiftError("its pull never finished")
+        receipt = batch.receipt()
+        if receipt.error:
+            raise (InputError if receipt.bad_input else MoodshiftError)(receipt.error)
+        if not receipt.postponed:
+            with transaction(con):
+                _Load(context, con, batch, order, receipt, recipe_for(context, batch)).run(validator)
+    except (duckdb.IOException, duckdb.FatalException):
+        raise
+    except Exception as error:
+        message, bad_input = describe(error), isinstance(error, InputError)
+        with transaction(con):
+            ledger.record_batch(context, con, order, ledger.Entry("failed", note=message), final=bad_input)
+            named = order.kind != "live" and order.file.name in message
+            context.report(
+                con,
+                Problem(order.topic, "pull", message if named else f"{order.source}: {message}", bad_input),
+            )
+
+
+@dataclass
+class _Load:
+    context: Context
+    con: Connection
+    batch: Batch
+    order: Order
+    receipt: Receipt
+    recipe: Recipe
+
+    def run(self, validator: Validator) -> None:
+        con, order, receipt = self.con, self.order, self.receipt
+        if stored_topic(con, order.topic).differences(self.recipe.topic, self.recipe.scorer.fingerprint):
+            raise MoodshiftError(SETTINGS_MOVED)
+        live = order.kind == "live"
+        self.context.progress(f"Checking {order.source}", 0, None)
+        keys = (self.batch.get("scored", part, incoming.KEY_COLUMNS) for part in range(receipt.parts))
+        verdict = incoming.sort_out(con, order.topic, keys, trust_ids=live)
+        results = check_batch(validator, self.batch, receipt, verdict, self.recipe, overlaps=live)
+        record_results(con, self.context.run_id, order.topic, "batch", results, order.batch_id)
+        first_reject = self._store_rejects()
+        if receipt.rejected and not receipt.posts and not live:
+            self._hold(f"none of its rows could be read ({first_reject})", bad_input=True)
+        elif reason := blockers(results):
+            self._hold(
+                f"{reason}{f' (first reject: {first_reject})' if first_reject else ''}", bad_input=False
+            )
+        else:
+            self._store(verdict)
+            self._tell(verdict, results, first_reject)
+
+    def _store_rejects(self) -> str | None:
+        order, first = self.order, None
+        for part in range(self.receipt.reject_parts):
+            rejects = self.batch.get("rejects", part)
+            first = first or f"line {rejects['line'][0]}: {rejects['reason'][0]}"
+            with registered(self.con, "part", rejects):
+                run(
+                    self.con,
+                    "load/add_rejects",
+                    batch_id=order.batch_id,
+                    topic=order.topic,
+                    source=order.source,
+                )
+        return first
+
+    def _hold(self, reason: str, *, bad_input: bool) -> None:
+        """Nothing is stored. The file stays where it is, and a live source's cursor does not move."""
+        order, rows = self.order, self.receipt.rows_read
+        message = f"{order.source} was held back: {reason}."
+        entry = ledger.Entry("held", rows_read=rows, rejected=rows, note=reason)
+        ledger.record_batch(self.context, self.con, order, entry, final=True)
+        self.context.report(self.con, Problem(order.topic, "load", message, bad_input))
+        if order.kind != "file":
+            key = f"{order.source} {order.signature or ledger.cursor_digest(order)}"
+            alerts.queue_notice(self.con, self.recipe.topic, "blocked", key, message)
+
+    def _store(self, verdict: incoming.Verdict) -> None:
+        con, order, receipt, topic = self.con, self.order, self.receipt, self.recipe.topic
+        for number in range(receipt.parts if verdict.new or verdict.too_old else 0):
+            self.context.progress(f"Loading {order.source}", number, receipt.parts)
+            part = self.batch.get("scored", number)
+            incoming.store(con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text)
+            if not topic.keeps_text:
+                new = incoming.new_posts(con, part).rename({"time": "posted_at"})
+                explain.count_terms(
+                    con, topic, new.select("posted_at", "text", "author", "text_key", "score")
+                )
+        if verdict.first_new_at:
+            mark_stale(con, topic.name, verdict.first_new_at)
+        self._record_coverage(verdict)
+        entry = ledger.Entry(
+            "loaded",
+            rows_read=receipt.rows_read,
+            stored=verdict.new,
+            duplicate=verdict.duplicate,
+            filtered=verdict.filtered + receipt.skipped,
+            rejected=receipt.rejected + verdict.too_old,
+            first_at=verdict.first_at,
+            last_at=verdict.last_at,
+            note=receipt.source_error,
+        )
+        ledger.record_batch(self.context, con, order, entry, final=True, last_new_at=verdict.last_new_at)
+        log.info("%s: %s: %s.", topic.name, order.source, entry)
+
+    def _record_coverage(self, verdict: incoming.Verdict) -> None:
+        con, order, receipt = self.con, self.order, self.receipt
+        if order.kind == "live":
+            coverage.record_missed(con, order.topic, order.source, receipt.missed)
+            coverage.record_covered(con, order.topic, order.source, receipt.covered)
+            coverage.update_gaps(con, order.topic)
+            ledger.advance_cursor(con, order, receipt.cursor)
+            if receipt.source_error:
+                self.context.report(
+                    con, Problem(order.topic, "pull", f"{order.source}: {receipt.source_error}")
+                )
+        elif verdict.first_at and verdict.last_at:
+            coverage.record_files(con, order.topic, verdict.first_at, verdict.last_at)
+
+    def _tell(self, verdict: incoming.Verdict, results: list[Result], first_reject: str | None) -> None:
+        source = self.order.source
+        if not verdict.ids_trusted:
+            log.info(
+                "%s: its ids repeat over different posts, so identical rows count as separate posts.", source
+            )
+        if first_reject:
+            log.warning(
+                "%s: %s. The table `rejects` lists every rejected row.", source, first_reject.rstrip(".")
+            )
+        for result in results:
+            if result.status in ("failed", "error") and result.check.name not in (
+                "reject_share",
+                "duplicate_share",
+            ):
+                log.warning("%s: %s. %s", source, result, result.check.advice)

@@ -1,0 +1,52 @@
+"""The night's work: second opinions, states, retention, the backup and the digest."""
+
+import logging
+
+from pipeline import clock, monitor, reports
+from pipeline.stages import retention
+from pipeline.stages.context import Context
+from pipeline.warehouse import backups
+from pipeline.warehouse.session import run, transaction
+from pipeline.warehouse.writer import connect_locked, open_warehouse, warehouse_lock
+
+log = logging.getLogger(__name__)
+
+
+def review(context: Context) -> None:
+    from pipeline.states import update_states
+
+    cross_check(context)
+    with open_warehouse(context.home) as con:
+        for topic in context.stored(con):
+            if not topic.stale_from:
+                context.progress(f"Learning the states of {topic.name}", 0, None)
+                with context.isolated(con, topic.name, "states"), transaction(con):
+                    log.info("%s: %s", topic.name, update_states(con, topic.settings))
+                    run(con, "topics/revise", topic=topic.name)
+
+
+def cross_check(context: Context) -> None:
+    with open_warehouse(context.home) as con:
+        for topic in context.stored(con):
+            if topic.bin_seconds and topic.watermark and not topic.stale_from:
+                with context.isolated(con, topic.name, "cross-check"), transaction(con):
+                    monitor.cross_check(con, topic.settings)
+
+
+def upkeep(context: Context) -> None:
+    home, expired = context.home, False
+    context.progress("Expiring and backing up", 0, None)
+    with warehouse_lock(home):
+        with connect_locked(home) as con:
+            run(con, "upkeep/expire_records", now=clock.now())
+            for topic in context.stored(con):
+                with context.isolated(con, topic.name, "retention"), transaction(con):
+                    expired |= retention.expire(con, home, topic, context.configured(topic), clock.now())
+        if expired:
+            backups.compact(home, home.warehouse)
+        if context.settings.backups:
+            log.info("Backed up to %s.", backups.back_up(home, context.settings.backups))
+
+
+def digest(context: Context) -> None:
+    log.info("Digest: %s", reports.write_digest(context.home, context.settings))

@@ -1,0 +1,2 @@
+DELETE FROM bins WHERE topic = $topic;
+DELETE FROM keyword_bins WHERE topic = $topic;

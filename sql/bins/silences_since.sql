@@ -1,0 +1,1 @@
+SELECT since, until FROM silences WHERE topic = $topic AND until >= $since

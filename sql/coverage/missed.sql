@@ -1,0 +1,1 @@
+SELECT source, since, until, reason FROM missed WHERE topic = $topic

@@ -1,0 +1,1 @@
+SELECT source, since, until FROM coverage WHERE topic = $topic ORDER BY source, since

@@ -1,0 +1,1 @@
+SELECT batch_id FROM batches WHERE run_id = $run_id

@@ -1,0 +1,1 @@
+UPDATE sources SET cursor = $cursor WHERE topic = $topic AND source = $source

@@ -1,0 +1,1 @@
+UPDATE published.runs SET status = $status, finished_at = now() WHERE run_id = $run_id

@@ -1,0 +1,2 @@
+CREATE TABLE published.{name} AS
+{query}

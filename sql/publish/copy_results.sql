@@ -1,0 +1,5 @@
+CREATE TABLE published.{name} AS
+SELECT * FROM (
+{query}
+)
+WHERE NOT list_contains($held::VARCHAR[], topic)

@@ -1,0 +1,4 @@
+SELECT topic, name, status, recorded_at
+FROM inbox_files
+WHERE status <> 'loaded'
+ORDER BY topic, name

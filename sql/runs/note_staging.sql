@@ -1,0 +1,1 @@
+UPDATE runs SET staged = $staged WHERE run_id = $run_id

@@ -1,0 +1,1 @@
+SELECT topic, stage, message, bad_input FROM problems WHERE run_id = $run_id ORDER BY rowid

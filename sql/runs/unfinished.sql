@@ -1,0 +1,1 @@
+SELECT run_id, kind FROM runs WHERE status = 'running'

@@ -1,0 +1,1 @@
+SELECT count(*) FROM (SELECT 1 FROM counted_posts WHERE topic = $topic LIMIT $most)

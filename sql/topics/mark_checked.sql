@@ -1,0 +1,1 @@
+UPDATE topics SET unchecked_from = NULL WHERE topic = $topic

@@ -1,0 +1,1 @@
+UPDATE topics SET revision = revision + 1 WHERE topic = $topic

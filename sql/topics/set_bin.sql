@@ -1,0 +1,1 @@
+UPDATE topics SET bin_seconds = $bin_seconds, bin_settled = $settled WHERE topic = $topic

@@ -1,0 +1,5 @@
+ATTACH {source} AS source (READ_ONLY);
+ATTACH {target} AS target;
+COPY FROM DATABASE source TO target;
+DETACH target;
+DETACH source;

@@ -1,0 +1,1 @@
+SELECT count(*) FROM posts WHERE topic = $topic AND posted_at < $before

@@ -1,0 +1,11 @@
+CREATE OR REPLACE TEMP TABLE forgetting AS
+SELECT rowid AS row, topic, posted_at, text_key
+FROM posts
+WHERE topic = coalesce($topic::VARCHAR, topic)
+    AND hidden IS DISTINCT FROM 'forgotten'
+    AND (
+        id_key IN (SELECT md5_number_lower(unnest($ids::VARCHAR[])))
+        OR lower(ltrim(author, '@')) IN (SELECT unnest($authors::VARCHAR[]))
+    );
+
+SELECT topic, count(*), min(posted_at) FROM forgetting GROUP BY topic ORDER BY topic;

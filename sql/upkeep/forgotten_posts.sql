@@ -1,0 +1,1 @@
+SELECT posted_at, text_key FROM forgetting WHERE topic = $topic
