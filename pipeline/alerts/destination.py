@@ -38,7 +38,7 @@ class Destination:
         self._service = service
         self.service_name = str(service.service_name)
 
-    def send(self, title: str, body: str, link: str, *, warning: bool = False) -> None:
+    def send(self, title: str, body: str, link: str = "", *, warning: bool = False) -> None:
         """Raises MoodshiftError unless the service took the message."""
         title, body = plain_title(title), plain_body(body)
         as_text = self._service.resolve_format(NotifyFormat.TEXT) == NotifyFormat.TEXT
@@ -46,7 +46,7 @@ class Destination:
             title, body = escape_markdown(title), escape_markdown(body)
         with _overheard() as heard:
             result = Apprise(self._service).notify(
-                f"{body}\n{link}",
+                f"{body}\n{link}".rstrip(),
                 title,
                 NotifyType.WARNING if warning else NotifyType.INFO,
                 body_format=NotifyFormat.TEXT,

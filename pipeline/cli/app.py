@@ -2,6 +2,7 @@
 
 import typer
 
+from pipeline.cli.check import check
 from pipeline.cli.demo import demo
 from pipeline.cli.detect import detect
 from pipeline.cli.history import changes, sql, status
@@ -29,6 +30,7 @@ def _group() -> None:
 app.command()(demo)
 app.command()(init)
 app.command()(run)
+app.command()(check)
 app.command()(up)
 app.command()(changes)
 app.command()(status)

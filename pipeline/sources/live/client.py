@@ -5,6 +5,7 @@ import random
 from collections.abc import Callable
 from contextvars import ContextVar
 from datetime import timedelta
+from functools import cache
 from importlib.metadata import version
 from typing import Any, TypeVar
 
@@ -31,6 +32,8 @@ _requesting = ContextVar("requesting", default=False)
 for _name in ("httpx", "httpcore.http11", "httpcore.proxy"):
     logging.getLogger(_name).addFilter(lambda record: not _requesting.get())
 
+_certificates = cache(httpx.create_ssl_context)
+
 
 class RefusedError(ServiceError):
     """The service answered, and the answer was no."""
@@ -49,7 +52,7 @@ class Client:
         self._patience = float(source.max_wait)
         self._resume_at = timer.now()
         headers = {"User-Agent": AGENT, "Accept-Encoding": "gzip"}
-        self._http = httpx.Client(headers=headers, timeout=source.timeout)
+        self._http = httpx.Client(headers=headers, timeout=source.timeout, verify=_certificates())
 
     def __enter__(self) -> "Client":
         return self
@@ -154,4 +157,4 @@ class Client:
     def _redact(self, text: str) -> str:
         for secret in sorted(self._secrets, key=len, reverse=True):
             text = text.replace(secret, "***")
-        return printable(text).encode(errors="replace").decode()
+        return printable(" ".join(text.split())).encode(errors="replace").decode()

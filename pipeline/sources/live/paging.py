@@ -5,7 +5,7 @@ start. What it lacks stays in the cursor, and later pulls fetch it after their o
 """
 
 import logging
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 CHUNK_POSTS = 5000
 MAX_OWED = 200
 MAX_IDLE_PAGES = 200
+MAX_REPEATS = 4
 SECOND = timedelta(seconds=1)
 
 
@@ -102,7 +103,7 @@ class _Harvest:
 
 
 class _Walk:
-    """Reads one stretch back to `floor`, and shrinks it as it goes, so that it is right wherever this stops."""
+    """Reads one stretch back to `floor`, shrinking it page by page, so that it is true at any stop."""
 
     def __init__(
         self, connector: Connector[Any], stretch: Stretch, floor: datetime, harvest: _Harvest
@@ -119,6 +120,7 @@ class _Walk:
 
     def run(self) -> None:
         idle, narrowed_at = 0, 0
+        tokens: Counter[str | None] = Counter()
         while self._floor < self._until:
             page, known = self._next_page(), len(self._ids)
             self._harvest.take(self._inside(page.posts), page.billed)
@@ -132,8 +134,10 @@ class _Walk:
                     return
                 # A search that stops at so many hits goes on once the time range is narrowed.
                 self._until, narrowed_at = min(self._until, self._position() + SECOND), len(self._ids)
+                tokens.clear()
             idle = idle + 1 if len(self._ids) == known else 0
-            if idle == MAX_IDLE_PAGES or (page.token and page.token == self._token):
+            tokens[page.token] += 1
+            if idle == MAX_IDLE_PAGES or (idle and page.token and tokens[page.token] > MAX_REPEATS):
                 self._stretch.bookmark = None
                 raise ServiceError("The service's pages go round in a circle.")
             self._token = page.token

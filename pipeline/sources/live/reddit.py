@@ -15,22 +15,31 @@ RENEW_EARLY_SECONDS = 60
 
 
 class Reddit(Connector[RedditSource]):
-    """Always read from the top: a bookmark on a post that was removed gives an empty listing."""
+    """Every run reads from the top: a bookmark on a post that has been removed gives an empty listing."""
+
+    _spare_anchor: str | None = None
 
     def page(self, request: Request) -> Page:
+        listing = self._listing(request.token)
+        if request.token and not listing["children"] and not listing.get("after") and self._spare_anchor:
+            listing = self._listing(self._spare_anchor)  # the anchor may have been removed a moment ago
+        posts = [post for child in objects(listing["children"]) for post in reddit.posts(child)]
+        self._spare_anchor = token_of(posts[-2].id) if len(posts) > 1 else None
+        ended = posts and listing.get("after") == request.token
+        # The listing's depth looks like its end. Only one that fits on a single page is surely whole.
+        cut_short = request.token is not None or len(posts) >= PAGE_SIZE
+        return Page(listed(posts), None if ended else token_of(listing.get("after")), cut_short)
+
+    def _listing(self, after: str | None) -> Any:
         token = self._access_token(refused=None)
         try:
-            listing = self._listing(token, request.token)
+            return self._get(token, after)
         except RefusedError as error:
             if error.reply.status != 401:
                 raise
-            listing = self._listing(self._access_token(refused=token), request.token)
-        posts = [post for child in objects(listing["children"]) for post in reddit.posts(child)]
-        # The listing's depth looks like its end. Only one that fits on a single page is surely whole.
-        cut_short = request.token is not None or len(posts) >= PAGE_SIZE
-        return Page(listed(posts), token_of(listing.get("after")), cut_short)
+        return self._get(self._access_token(refused=token), after)
 
-    def _listing(self, token: str, after: str | None) -> Any:
+    def _get(self, token: str, after: str | None) -> Any:
         source = self.source
         query = present(limit=PAGE_SIZE, after=after)
         if source.query:

@@ -42,7 +42,7 @@ class Reply:
         parts = [body, *(listed[:1] if isinstance(listed, list) else [])]
         fields = ("error", "title", "reason", "message", "detail")
         said = (part.get(field) for part in parts if isinstance(part, dict) for field in fields)
-        return ": ".join(dict.fromkeys(" ".join(text.split()) for text in said if isinstance(text, str)))
+        return ": ".join(dict.fromkeys(text for text in said if isinstance(text, str)))
 
 
 def read_reply(response: httpx.Response, seconds: float) -> Reply:

@@ -29,7 +29,7 @@ SMALLEST_PAGE, LARGEST_PAGE = 10, 100
 WORST_BILL_A_POST = 3
 SNOWFLAKE_EPOCH = EPOCH + timedelta(milliseconds=1_288_834_974_657)
 
-# X's guides use the first spelling and its OpenAPI file the second. Authors are not expanded: they cost extra.
+# X's guides use the first spelling, its OpenAPI file the second. Authors are not expanded: they cost extra.
 SPELLINGS = (
     {
         "tweet.fields": "created_at,lang,author_id,referenced_tweets,note_tweet",
@@ -92,7 +92,7 @@ class X(Connector[XSource]):
         return self._search(request, size)
 
     def _reserve(self, room: int) -> int:
-        """The size of the next page. Its worst bill is booked first, in case this process does not live on."""
+        """The size of the next page. Its worst bill is booked first, in case this process dies."""
         with self._ledger() as today:
             left = self.source.max_posts_per_day - today["posts"]
             if left < SMALLEST_PAGE:

@@ -1,0 +1,110 @@
+"""`moodshift check`: try everything that a run depends on, and load nothing."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import fields
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from pipeline.cli.options import Format, FormatOption, HomeOption, TopicOption
+from pipeline.cli.output import print_rows
+from pipeline.errors import InputError, MoodshiftError, suggest
+from pipeline.home import Home
+
+if TYPE_CHECKING:
+    from pipeline.settings import Topic
+    from pipeline.settings.alerts import Alert
+
+COLUMNS = ("topic", "part", "name", "status", "detail")
+NEWEST_FILES = 20
+
+SendOption = Annotated[bool, typer.Option("--send", help="Send a test message to each alert URL.")]
+
+# What is tried: its part, its name, and a function that describes it or raises.
+Trial = tuple[str, str, Callable[[], str]]
+
+
+def check(
+    home: HomeOption = None,
+    topic: TopicOption = None,
+    send: SendOption = False,
+    format: FormatOption = Format.table,
+) -> None:
+    """Try the settings, the inbox, each source and each alert URL, and say what is wrong."""
+    from pipeline.settings import load_settings
+
+    place = Home.locate(home)
+    topics = load_settings(place).topics
+    if not topics:
+        raise InputError(f"There is no topic to check in {place.settings}. `moodshift init` writes one.")
+    if topic is not None and topic not in topics:
+        raise InputError(f"There is no topic {topic!r}. {suggest(topic, topics)}")
+    rows = [("", "settings", place.settings.name, "ok", f"Topics: {len(topics)}.")]
+    faults: list[Exception] = []
+    for chosen in [topics[topic]] if topic else topics.values():
+        for part, name, attempt in _trials(place, chosen, send):
+            try:
+                rows.append((chosen.name, part, name, "ok", attempt()))
+            except (MoodshiftError, OSError) as error:
+                rows.append((chosen.name, part, name, "failed", str(error)))
+                faults.append(error)
+    print_rows(COLUMNS, rows, format)
+    if faults:
+        kind = InputError if any(isinstance(fault, InputError) for fault in faults) else MoodshiftError
+        raise kind(f"{len(faults)} of {len(rows)} checks failed.")
+
+
+def _trials(home: Home, topic: "Topic", send: bool) -> Iterator[Trial]:
+    from pipeline.sources.inbox import list_inbox
+    from pipeline.sources.live import probe
+
+    yield "scorer", topic.scorer, partial(_scorer, home, topic)
+    folder = home.inbox(topic.name)
+    files = sorted(list_inbox(folder), key=lambda path: path.stat().st_mtime)
+    yield "inbox", str(folder.relative_to(home.path)), partial(_inbox, folder, len(files))
+    for path in files[-NEWEST_FILES:]:
+        yield "file", str(path.relative_to(folder)), partial(_file, path, topic)
+    for source in topic.sources:
+        yield "source", source.name, partial(probe, source, sessions=home.sessions)
+    for destination, alert in {alert.destination: alert for alert in topic.alerts}.items():
+        yield "alert", destination, partial(_alert, alert, topic, send)
+
+
+def _scorer(home: Home, topic: "Topic") -> str:
+    from pipeline.intake.recipe import Recipe
+
+    words = len(Recipe.of(topic, home).topic.words)
+    return f"It loads, with {words:,} words of your own." if words else "It loads."
+
+
+def _inbox(folder: Path, files: int) -> str:
+    if not folder.exists():
+        return "Not there yet. Make the folder to drop files into it."
+    next(folder.iterdir(), None)  # a search passes silently over a folder that it cannot read
+    return f"Files: {files:,}." + (f" The newest {NEWEST_FILES} are tried." if files > NEWEST_FILES else "")
+
+
+def _file(path: Path, topic: "Topic") -> str:
+    from pipeline.sources.files import read_posts
+    from pipeline.sources.options import ReadOptions
+
+    options = ReadOptions(**{field.name: getattr(topic, field.name) for field in fields(ReadOptions)})
+    start = next(read_posts(path, options))
+    found = (
+        f"Its start has {len(start.posts):,} posts and {len(start.rejects):,} rows that would be rejected."
+    )
+    if len(start.rejects) > len(start.posts):
+        raise InputError(f"{found} Line {start.rejects['line'][0]}: {start.rejects['reason'][0]}.")
+    return found
+
+
+def _alert(alert: "Alert", topic: "Topic", send: bool) -> str:
+    from pipeline.alerts.destination import Destination
+
+    destination = Destination(alert)
+    if not send:
+        return f"A valid {destination.service_name} URL. --send tries it."
+    destination.send(f"{topic.name}: a test", "Moodshift's alerts for this topic will arrive here.")
+    return "A test message was sent."
