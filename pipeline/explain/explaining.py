@@ -70,7 +70,7 @@ def _explain(
     con: Connection, topic: Topic, scorer: Scorer, change: Change, sides: tuple[Side, Side]
 ) -> dict[str, Any]:
     posts = sample(con, topic.name, change, *sides)
-    expired = (posts["text"].is_null() & posts["score"].is_not_null()).any()
+    expired = change.posts_expired or (posts["text"].is_null() & posts["score"].is_not_null()).any()
     if topic.keeps_text and not expired and posts.height:
         corpus = Corpus.of(posts)
         words = _from_text(corpus, topic, scorer, change)
@@ -99,10 +99,10 @@ def _without_whole_text(
 ) -> dict[str, Any]:
     """The best that is left: the counts, else the terms stored while there was text, else some text."""
     counts = counted_terms(con, topic.name, change)
-    if counts.after:
+    if counts.after and not change.posts_expired:
         return {**_words(counts, None, topic, scorer, change), "quotes": []}
     stored = records(con, "explain/stored_words", topic=topic.name, change_id=change.change_id)
-    if stored and (posts.height or topic.keep_posts is not None):
+    if stored and (posts.height or change.posts_expired):
         return {**stored[0], "quotes": None}
     return _from_text(Corpus.of(posts if topic.keeps_text else posts.clear()), topic, scorer, change)
 

@@ -27,6 +27,7 @@ class Change:
     volume_after: float | None
     sentiment_before: float | None
     sentiment_after: float | None
+    posts_expired: bool  # retention has deleted some of the posts on its two sides
 
     @property
     def mood_sign(self) -> int:

@@ -1,22 +1,49 @@
-"""Writing reports/."""
+"""Bringing reports/ up to date with the published history."""
 
-from datetime import date
-from html import escape
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, timedelta
 from pathlib import Path
 
+from pipeline.clock import now
 from pipeline.home import Home
+from pipeline.reports.digest_page import write_digest_page
+from pipeline.reports.folder import Folder, locked_folder
+from pipeline.reports.index_page import write_index
+from pipeline.reports.model import TopicRow
+from pipeline.reports.quality_pages import write_quality
+from pipeline.reports.rendering import Renderer
+from pipeline.reports.topic_pages import write_topic
 from pipeline.settings import Settings
 from pipeline.warehouse.history import open_history
+from pipeline.warehouse.session import Connection, records
 
 
 def write_site(home: Home, settings: Settings) -> Path:
-    with open_history(home) as con:
-        rows = con.table("changes").select("topic, started_at::VARCHAR, summary").fetchall()
-    home.reports.mkdir(parents=True, exist_ok=True)
-    index = home.reports / "index.html"
-    index.write_text("<meta charset=utf-8>" + "".join(f"<p>{escape(str(row))}" for row in rows), "utf-8")
-    return index
+    with _writing(home, settings) as (con, folder, renderer, topics):
+        return _write_pages(con, folder, renderer, topics)
 
 
 def write_day(home: Home, settings: Settings, day: date | None) -> Path:
-    return write_site(home, settings)
+    with _writing(home, settings) as (con, folder, renderer, topics):
+        yesterday = now().astimezone(renderer.zone).date() - timedelta(days=1)
+        digest = write_digest_page(con, folder, renderer, topics, day or yesterday)
+        _write_pages(con, folder, renderer, topics)
+        return digest
+
+
+@contextmanager
+def _writing(home: Home, settings: Settings) -> Iterator[tuple[Connection, Folder, Renderer, list[TopicRow]]]:
+    # The lock comes first, so that of two runs the later writer has read the later history.
+    with locked_folder(home) as folder, open_history(home) as con:
+        topics = [TopicRow(**row) for row in records(con, "reports/topics", configured=list(settings.topics))]
+        yield con, folder, Renderer(settings.reports.timezone), topics
+
+
+def _write_pages(con: Connection, folder: Folder, renderer: Renderer, topics: list[TopicRow]) -> Path:
+    for topic in topics:
+        write_topic(con, folder, renderer, topic)
+    write_quality(con, folder, renderer, topics)
+    index = write_index(con, folder, renderer, topics)
+    folder.keep_only("topics/*", {topic.folder for topic in topics})
+    return index

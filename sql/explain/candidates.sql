@@ -1,7 +1,8 @@
 -- Changes whose explanation is missing, or may rest on something that changed from $since on.
 SELECT
     change_id, signal, direction, before_from, started_at, after_until,
-    volume_before, volume_after, sentiment_before, sentiment_after, basis
+    volume_before, volume_after, sentiment_before, sentiment_after, basis,
+    coalesce(before_from < (SELECT expired_before FROM topics WHERE topic = $topic), false) AS posts_expired
 FROM changes
 LEFT JOIN explanations USING (topic, change_id)
 WHERE topic = $topic

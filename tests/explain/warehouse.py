@@ -1,6 +1,6 @@
 """A real warehouse in memory, filled without the stages."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from hashlib import blake2b
 
 import polars as pl
@@ -46,3 +46,34 @@ def store(con, topic, posts):
 def explain(con, topic, since=None):
     explain_changes(con, topic, load_scorer("social"), since)
     return records(con, "public/changes")
+
+
+def add_change(con, topic, started_at=START, side=timedelta(minutes=10), **columns):
+    """A change whose sizes are those of the posts within `side` of its start."""
+    sizes = {}
+    for name, since in (("before", started_at - side), ("after", started_at)):
+        [(posts, score)] = con.execute(
+            "SELECT count(*), round(avg(score), 6) FROM posts WHERE topic = ? AND posted_at >= ? AND posted_at < ?",
+            [topic.name, since, since + side],
+        ).fetchall()
+        sizes |= {f"volume_{name}": posts / (side.total_seconds() / 60), f"sentiment_{name}": score}
+    row = {
+        "topic": topic.name,
+        "change_id": f"{started_at:%Y%m%d%H%M%S}",
+        "horizon": "fast",
+        "started_at": started_at,
+        "detected_at": started_at + side / 5,
+        "signal": "volume",
+        "direction": "up",
+        "confidence": 0.97,
+        "detectors": ["burst", "cusum"],
+        "status": "final",
+        "before_from": started_at - side,
+        "after_until": started_at + side,
+    }
+    insert(con, "changes", **{**row, **sizes, **columns})
+
+
+def insert(con, table, **row):
+    values = ", ".join(f'${name} AS "{name}"' for name in row)
+    con.execute(f"INSERT INTO {table} BY NAME SELECT {values}", row)

@@ -1,0 +1,92 @@
+"""Templates, and the words and times that they show. Everything is escaped unless it is our own."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
+
+from pipeline import wording
+from pipeline.clock import iso
+
+_PACKAGE = Path(__file__).parent
+# Spelt out, because strftime follows the locale of whichever process writes the page.
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+class Renderer:
+    def __init__(self, timezone: str) -> None:
+        self.zone = ZoneInfo(timezone)
+        self._jinja = Environment(
+            loader=FileSystemLoader(_PACKAGE / "templates"),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            auto_reload=False,
+        )
+        self._jinja.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+        self._jinja.globals.update(asset=_asset, zone=timezone)
+        self._jinja.filters.update(
+            day=self.day,
+            clock=self.clock,
+            when=self.when,
+            until=self.period,
+            calendar_day=calendar_day,
+            iso=iso,
+            number="{:,}".format,
+            amount=wording.amount,
+            counted=wording.counted,
+            percent=wording.percent,
+            signed=wording.signed,
+            span=wording.span,
+        )
+
+    def page(self, template: str, name: str, stamp: str = "", **values: Any) -> str:
+        """The page that will be saved as `name`, from which its links are relative."""
+        return self._jinja.get_template(template).render(root="../" * name.count("/"), stamp=stamp, **values)
+
+    def stamp(self, *inputs: object) -> str:
+        """Differs whenever a page made from `inputs` would: with them, the zone, or this package."""
+        return sha256(repr((_own_digest(), self.zone.key, inputs)).encode()).hexdigest()[:20]
+
+    def day(self, moment: datetime) -> str:
+        return calendar_day(moment.astimezone(self.zone))
+
+    def clock(self, moment: datetime) -> str:
+        return f"{moment.astimezone(self.zone):%H:%M}"
+
+    def when(self, moment: datetime) -> str:
+        return f"{self.day(moment)}, {self.clock(moment)}"
+
+    def period(self, since: datetime, until: datetime) -> str:
+        same_day = self.day(since) == self.day(until)
+        return f"{self.when(since)} to {self.clock(until) if same_day else self.when(until)}"
+
+
+def calendar_day(day: Any) -> str:
+    return f"{_WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]} {day.year}"
+
+
+def grouped(rows: Iterable[dict[str, Any]], key: str) -> dict[Any, list[dict[str, Any]]]:
+    groups: dict[Any, list[dict[str, Any]]] = {}
+    for row in rows:
+        groups.setdefault(row[key], []).append(row)
+    return groups
+
+
+@cache
+def _asset(name: str) -> Markup:
+    return Markup((_PACKAGE / "assets" / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _own_digest() -> str:
+    files = sorted(path for pattern in ("*.py", "templates/*", "assets/*") for path in _PACKAGE.glob(pattern))
+    return sha256(b"".join(path.read_bytes() for path in files)).hexdigest()

@@ -1,0 +1,1 @@
+SELECT * FROM anomalies WHERE topic = $topic ORDER BY rank LIMIT 10

@@ -1,0 +1,1 @@
+SELECT * FROM changes WHERE topic = $topic ORDER BY started_at, change_id

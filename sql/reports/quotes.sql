@@ -1,0 +1,1 @@
+SELECT * FROM quotes WHERE topic = $topic AND list_contains($ids::VARCHAR[], change_id) ORDER BY rank

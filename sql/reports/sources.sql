@@ -1,0 +1,1 @@
+SELECT * FROM sources WHERE list_contains($topics::VARCHAR[], topic) ORDER BY source

@@ -1,0 +1,1 @@
+SELECT * FROM states WHERE topic = $topic ORDER BY started_at
