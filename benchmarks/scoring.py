@@ -35,7 +35,8 @@ def library_polarity(texts):
     return np.array([TextBlob(text).sentiment.polarity for text in texts])
 
 
-def library_compound(texts, analyser=SentimentIntensityAnalyzer()):  # noqa: B008
+def library_compound(texts):
+    analyser = SentimentIntensityAnalyzer()
     return np.array([analyser.polarity_scores(text)["compound"] for text in texts])
 
 

@@ -11,8 +11,8 @@ from pipeline.scoring.learned import features
 from pipeline.scoring.learned.model import FORMAT_VERSION, Model
 from pipeline.scoring.learned.scorer import Learned
 from pipeline.scoring.names import LABELS
-from pipeline.scoring.registry import load_scorer
 from pipeline.scoring.slices import readable_slices
+from pipeline.scoring.social.scorer import Social
 
 FOLDS = 5
 MIN_POSTS_PER_LABEL = 10
@@ -43,7 +43,7 @@ def train(texts: pl.Series, labels: pl.Series) -> Model:
     cells = features.weighted(found, vocabulary, len(texts))
     places = cells["post"].to_numpy(), cells["column"].to_numpy()
     grams = sparse.csr_matrix((cells["value"].to_numpy(), places), (len(texts), len(vocabulary)))
-    opinions = sparse.csr_matrix(features.opinions(load_scorer("social").score(texts)))
+    opinions = sparse.csr_matrix(features.opinions(Social({}).score(texts)))
     regression = LogisticRegression(C=_INVERSE_PENALTY, class_weight="balanced", solver="newton-cg")
     regression.fit(sparse.hstack([opinions, grams], format="csr"), labels.to_numpy())
     coefficients = regression.coef_.T.round(_DECIMALS)
