@@ -4,44 +4,87 @@ polars alone would pad short rows, cannot give line numbers, and reads on past a
 """
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.sources import limits
-from pipeline.sources.csv_rows import BLANK, Dialect
+from pipeline.sources.chunk import Reject
+from pipeline.sources.csv_rows import BLANK, Dialect, RowParser
 from pipeline.sources.rows import Rows
 
 Positions = NDArray[np.intp]
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
+_MISFITS = 5000
+
+
+@dataclass(frozen=True)
+class _Spans:
+    """Where rows lie in a block. `ends` are their final newlines."""
+
+    block: bytes
+    starts: Positions
+    ends: Positions
+    lines: Positions
+    multiline: NDArray[np.bool_]
+
+    def where(self, keep: NDArray[np.bool_]) -> "_Spans":
+        return _Spans(self.block, self.starts[keep], self.ends[keep], self.lines[keep], self.multiline[keep])
+
+    def content(self, row: int) -> str:
+        return self.block[self.starts[row] : self.ends[row]].decode()
+
+    def runs(self) -> list[memoryview]:
+        """The rows' bytes, in as few pieces as the gaps between them allow."""
+        first = self.starts != np.roll(self.ends, 1) + 1
+        starts, ends = self.starts[first], self.ends[np.roll(first, -1)] + 1
+        view = memoryview(self.block)
+        return [view[start:end] for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
 
 
 def read_block(
     block: bytes, line: int, dialect: Dialect, columns: dict[str, int]
 ) -> tuple[Rows, bytes] | None:
-    """The rows in `block` and the unfinished row at its end, or None if anything in it is irregular."""
+    """The rows in `block` and the unfinished row at its end, or None if it needs the careful way."""
     data = np.frombuffer(block, np.uint8)
     quotes, newlines = np.flatnonzero(data == _QUOTE), np.flatnonzero(data == _NEWLINE)
-    row_ends = np.flatnonzero(np.searchsorted(quotes, newlines) % 2 == 0)
-    if not len(row_ends) or dialect.width == 1 or not _quotes_are_regular(data, quotes, dialect):
+    last_lines = np.flatnonzero(np.searchsorted(quotes, newlines) % 2 == 0)
+    if not len(last_lines) or dialect.width == 1 or not _quotes_are_regular(data, quotes, dialect):
         return None
-    ends = newlines[row_ends]
-    starts = np.concatenate([[0], ends[:-1] + 1])
+    ends = newlines[last_lines]
+    first_lines = np.concatenate([[0], last_lines[:-1] + 1])
+    spans = _Spans(
+        block, np.concatenate([[0], ends[:-1] + 1]), ends, first_lines + line, last_lines > first_lines
+    )
     rest = block[ends[-1] + 1 :]
-    counts = _field_counts(data, quotes, ends, dialect)
-    if len(rest) > limits.QUOTED_BYTES or ((counts != dialect.width) & (ends > starts)).any():
+    fits = _field_counts(data, quotes, ends, dialect) == dialect.width
+    rejects = _misfits(spans.where(~fits & (ends > spans.starts)), dialect)
+    if rejects is None or len(rest) > limits.QUOTED_BYTES:
         return None
-    first_lines = np.concatenate([[0], row_ends[:-1] + 1])
-    cells = _parse(block[: ends[-1] + 1], dialect, ends > starts)
-    if cells is None or _has_swallowed_rows(cells, (row_ends > first_lines)[ends > starts], dialect):
+    spans = spans.where(fits)
+    cells = _parse(spans, dialect)
+    if cells is None or _has_swallowed_rows(cells, spans.multiline, dialect):
         return None
-    starts, lines, ends = (values[ends > starts] for values in (starts, first_lines + line, ends))
     if (blank := _blank_rows(cells, dialect)).any():
-        cells, starts, lines, ends = cells.filter(~blank), starts[~blank], lines[~blank], ends[~blank]
+        cells, spans = cells.filter(~blank), spans.where(~blank)
     named = pl.DataFrame([cells.to_series(position).alias(name) for name, position in columns.items()])
-    return Rows(named, pl.Series(lines), lambda row: block[starts[row] : ends[row]].decode()), rest
+    return Rows(named, pl.Series(spans.lines), spans.content, rejects), rest
+
+
+def _misfits(spans: _Spans, dialect: Dialect) -> list[Reject] | None:
+    """Rejects for rows with the wrong number of fields, or None if one of them might be saved."""
+    if spans.multiline.any() or len(spans.lines) > _MISFITS:
+        return None
+    parser, rejects = RowParser(dialect), []
+    for row, line in enumerate(spans.lines.tolist()):
+        parsed = parser.parse(spans.content(row) + "\n", line, final=True)
+        if parsed.rows or '\\"' in spans.content(row):
+            return None
+        rejects += parsed.rejects
+    return rejects
 
 
 def _quotes_are_regular(data: NDArray[np.uint8], quotes: Positions, dialect: Dialect) -> bool:
@@ -61,17 +104,15 @@ def _field_counts(data: NDArray[np.uint8], quotes: Positions, ends: Positions, d
     return counts
 
 
-def _parse(block: bytes, dialect: Dialect, not_empty: NDArray[np.bool_]) -> pl.DataFrame | None:
-    names = [f"c{position}" for position in range(dialect.width)]
+def _parse(spans: _Spans, dialect: Dialect) -> pl.DataFrame | None:
     # A header of our own keeps polars from judging the first row, or taking its bytes for compression.
-    header = (dialect.separator.join(names) + "\n").encode()
+    header = dialect.separator.join(f"c{position}" for position in range(dialect.width)) + "\n"
+    data = b"".join([header.encode(), *spans.runs()])
     try:
-        cells = pl.read_csv(header + block, separator=dialect.separator, infer_schema=False, null_values="")
+        cells = pl.read_csv(data, separator=dialect.separator, infer_schema=False, null_values="")
     except pl.exceptions.PolarsError:
         return None
-    if len(cells) == len(not_empty):
-        return cells if not_empty.all() else cells.filter(not_empty)
-    return cells if len(cells) == not_empty.sum() else None
+    return cells.rechunk() if len(cells) == len(spans.lines) else None
 
 
 def _has_swallowed_rows(cells: pl.DataFrame, multiline: NDArray[np.bool_], dialect: Dialect) -> bool:

@@ -39,7 +39,9 @@ def delimited_table(text: Text, pad_short_rows: bool = False) -> Table:
     first = RowParser(dialect).parse("\n".join(lines[skip:]) + "\n", skip + 1, final=True)
     sample = text_frame(first.rows[: limits.SAMPLE_ROWS], columns)[:, : len(header.names)]
     layout = _SEPARATORS.get(separator, "one column") + ("" if header.present else " with no header")
-    return Table(layout, sample, partial(_read, text, dialect, columns, skip), header.present)
+    return Table(
+        layout, sample, partial(_read, text, dialect, columns, skip), header.present, separator, skip + 1
+    )
 
 
 def _split(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]]:

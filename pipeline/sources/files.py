@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from pipeline.errors import InputError
 from pipeline.sources import limits, names
 from pipeline.sources.archives import Document, blamed_on, documents
 from pipeline.sources.chunk import Chunk
-from pipeline.sources.columns import NoSuchColumn, choose_time
 from pipeline.sources.decoding import Text
 from pipeline.sources.delimited import delimited_table, lines_table
 from pipeline.sources.formats import Syntax, binary_tables, syntax_of
@@ -18,8 +18,9 @@ from pipeline.sources.json_layouts import find_network, first_records, json_tabl
 from pipeline.sources.networks import feeds
 from pipeline.sources.networks.records import as_strings, build_chunk
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.rows import Table
+from pipeline.sources.rows import NoSuchColumn, Table
 from pipeline.sources.table_posts import Plan, plan_table, table_chunks
+from pipeline.sources.time_columns import choose_time
 from pipeline.sources.times import TimeReader
 from pipeline.sources.zones import find_zone
 
@@ -39,9 +40,18 @@ def read_posts(path: Path, options: ReadOptions | None = None, *, need_time: boo
             records = 0
             for chunk in _document_chunks(document, options, need_time):
                 records += len(chunk.posts) + len(chunk.rejects) + chunk.skipped
-                yield from _bounded(chunk)
+                yield from _bounded(_from_member(chunk, document.name.removeprefix(path.name)[1:]))
             if not records:
                 raise InputError("The file is empty: it has a header and no rows.")
+
+
+def _from_member(chunk: Chunk, member: str) -> Chunk:
+    """In an archive, a line number means nothing without the name of its file."""
+    if not member:
+        return chunk
+    return replace(
+        chunk, rejects=chunk.rejects.with_columns(reason=chunk.rejects["reason"] + f" (in {member})")
+    )
 
 
 def _bounded(chunk: Chunk) -> Iterator[Chunk]:
@@ -126,8 +136,12 @@ def _feed_chunk(document: Document, text: Text, options: ReadOptions) -> Chunk:
 def _is_plain_lines(name: str, table: Table, options: ReadOptions) -> bool:
     """Sentences have commas too. It takes a flag, a known header, a time or a file name to make a table."""
     columns = table.sample.columns
-    if options.text_column or options.time_column or (table.has_header and names.ranked(columns, names.TEXT)):
+    if (
+        options.text_column
+        or options.time_column
+        or (table.has_header and names.ranked(columns, names.TEXT + names.VAGUE_TEXT))
+    ):
         return False
     if len(columns) == 1:
         return True
-    return not (re.search(r"(?i)\.[ct]sv\b", name) or "tab-" in table.layout or choose_time(table, None))
+    return not (re.search(r"(?i)\.[ct]sv\b", name) or table.separator == "\t" or choose_time(table, None))

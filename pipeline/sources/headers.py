@@ -98,7 +98,7 @@ def _merit(rows: list[list[str]], position: int, has_typed: bool) -> tuple[int, 
 def _unique(header: list[str]) -> list[str]:
     found: dict[str, None] = {}
     for position, cell in enumerate(header, 1):
-        name = " ".join(cell.replace("\ufeff", "").split()) or str(position)
+        name = names.literal(" ".join(cell.replace("\ufeff", "").split()) or str(position))
         while name in found:
             name = f"{name} ({position})"
         found[name] = None

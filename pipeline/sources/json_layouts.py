@@ -1,7 +1,8 @@
 """JSON records as posts: through a network's mapping where one fits, else as a table of their fields."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -9,10 +10,11 @@ from typing import Any
 import polars as pl
 
 from pipeline.errors import InputError
-from pipeline.sources import limits
+from pipeline.sources import limits, names
 from pipeline.sources.chunk import Chunk, Reject
 from pipeline.sources.decoding import Text
-from pipeline.sources.json_records import Batch, batches, unwrapped
+from pipeline.sources.json_records import Batch, batches
+from pipeline.sources.json_shapes import unwrapped
 from pipeline.sources.networks import bluesky, mastodon, reddit, twitter
 from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
 from pipeline.sources.rows import Rows, Table
@@ -20,6 +22,13 @@ from pipeline.sources.times import TimeReader
 
 Path = tuple[str, ...]
 _FIELD_DEPTH = 4
+
+
+class _Shape(Enum):
+    RECORDS = auto()
+    WRAPPED = auto()
+    # Numbers, texts or lists of them, with no field names.
+    BARE = auto()
 
 
 @dataclass(frozen=True)
@@ -101,19 +110,27 @@ class _Mapped:
 
 def json_table(text: Text, values: list[Any]) -> Table:
     """The records' fields as columns, nested ones under names such as `user.name`."""
-    wrapped = 2 * sum(unwrapped(value) is not None for value in values) > len(values)
-    records = _flat(Batch(values, [0] * len(values)), wrapped).values[: limits.SAMPLE_ROWS]
-    paths = {".".join(path): path for record in records for path in _paths(record, ())}
+    shape = _shape(values)
+    records = _flat(Batch(values, [0] * len(values)), shape).values[: limits.SAMPLE_ROWS]
+    paths = {names.literal(".".join(path)): path for record in records for path in _paths(record, ())}
     if len(paths) > limits.COLUMNS:
         raise InputError(f"Its records have more fields than the limit of {limits.COLUMNS:,}.")
     if not paths:
         raise InputError("The JSON holds no records with fields.")
-    return Table("JSON", _cells(records, paths), partial(_read, text, paths, wrapped))
+    return Table("JSON", _cells(records, paths), partial(_read, text, paths, shape), shape is not _Shape.BARE)
 
 
-def _read(text: Text, paths: dict[str, Path], wrapped: bool, wanted: list[str]) -> Iterator[Rows]:
+def _shape(values: list[Any]) -> _Shape:
+    first = [value[0] if isinstance(value, list) and value else value for value in values]
+    if not any(isinstance(value, dict) for value in first):
+        return _Shape.BARE
+    wrapped = 2 * sum(unwrapped(value) is not None for value in values) > len(values)
+    return _Shape.WRAPPED if wrapped else _Shape.RECORDS
+
+
+def _read(text: Text, paths: dict[str, Path], shape: _Shape, wanted: list[str]) -> Iterator[Rows]:
     for batch in batches(text):
-        flat = _flat(batch, wrapped)
+        flat = _flat(batch, shape)
         cells = _cells(flat.values, {name: paths[name] for name in wanted})
         yield Rows(cells, pl.Series(flat.lines, dtype=pl.Int64), partial(_content, flat.values), flat.rejects)
 
@@ -122,8 +139,12 @@ def _content(records: list[Record], row: int) -> str:
     return as_json(records[row])
 
 
-def _flat(batch: Batch, wrapped: bool) -> Batch:
+def _flat(batch: Batch, shape: _Shape) -> Batch:
     """`batch` with nothing but records as its values."""
+    if shape is _Shape.BARE:
+        rows = (value if isinstance(value, list) else [value] for value in batch.values)
+        return replace(batch, values=[{str(n): cell for n, cell in enumerate(row, 1)} for row in rows])
+    wrapped = shape is _Shape.WRAPPED
     if not wrapped and set(map(type, batch.values)) <= {dict}:
         return batch
     records, lines, rejects = [], [], list(batch.rejects)
@@ -153,5 +174,5 @@ def _cells(records: list[Record], paths: dict[str, Path]) -> pl.DataFrame:
         values = [record.get(first) for record in records]
         for key in deeper:
             values = [value.get(key) if isinstance(value, dict) else None for value in values]
-        columns.append(as_strings(values).alias(name.encode(errors="replace").decode()))
+        columns.append(as_strings(values).alias(name))
     return pl.DataFrame(columns)

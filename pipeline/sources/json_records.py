@@ -12,20 +12,20 @@ from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.chunk import Reject
 from pipeline.sources.decoding import Text
+from pipeline.sources.json_shapes import WRAPPERS, record_lists
 
+_REMARK = r"//[^\n]*+|```\w*+"
 # The account archive is a script that assigns an array to a name.
 JSON_START = re.compile(
-    r"""\s*(?:window\.[\w.]+\s*=\s*)?(?=\{\s*["}]|\[\s*(?:[{\[\]]|-?\d[\d.eE+-]*\s*[,\]]))"""
+    rf"(?:\s|{_REMARK})*+(?:window\.[\w.]+\s*=\s*)?"
+    r"""(?=\{\s*["}]|\[\s*(?:[{\]]|\[\s*[-\d"{\[]|"[^"\n]*"\s*,|(?:null|NaN|-?\d[\d.eE+-]*)\s*,))"""
 )
-_WRAPPERS = frozenset(
-    {"data", "posts", "tweets", "statuses", "feed", "items", "orderedItems", "results", "records", "rows"}
-    | {"messages", "comments", "mentions", "documents", "entries", "reviews", "articles", "hits"}
-)
-_SPACE = re.compile(r"[\s,;\ufeff\x1a\x00]*")
+_SPACE = re.compile(rf"(?:[\s,;\ufeff\x1a\x00]++|{_REMARK})*+")
+_BROKEN_IN_A_ROW = 1000
 _KEY = re.compile(r'"((?:[^"\\]|\\.)*)"\s*:\s*')
 _OPENING = re.compile(r'\{\s*"[^"\n]*"')
 _LENIENT = json.JSONDecoder(strict=False)
-_decode_line = msgspec.json.Decoder().decode
+_STRICT = msgspec.json.Decoder()
 
 
 @dataclass
@@ -51,40 +51,23 @@ def batches(text: Text) -> Iterator[Batch]:
         raise InputError("The JSON is nested deeper than the limit of about 900 levels.") from None
 
 
-def unwrapped(value: Any) -> list[Any] | None:
-    """The records inside `value`, if it is a list or a reply such as {"results": […]} and not a post."""
-    if isinstance(value, list):
-        return value
-    key = _wrapper_key(value) if isinstance(value, dict) else None
-    return None if key is None else list(value[key])
-
-
-def _wrapper_key(record: dict[str, Any]) -> str | None:
-    lists = [
-        key for key, value in record.items() if isinstance(value, list) and value and type(value[0]) is dict
-    ]
-    if not lists or any(isinstance(record.get(key), str) for key in ("text", "body", "content", "full_text")):
-        return None
-    return max(lists, key=lambda key: (key in _WRAPPERS, len(record[key])))
-
-
 def _line_batches(text: Text) -> Iterator[Batch]:
     first = 1
     for block in text.lines():
-        lines = block.split(b"\n")[:-1]
+        lines = range(first, first + block.count(b"\n"))
         try:
-            batch = Batch(list(map(_decode_line, lines)), range(first, first + len(lines)))
+            values = _STRICT.decode_lines(block)
         except msgspec.DecodeError:
-            batch = _careful_lines(lines, first)
-        yield batch
-        first += len(lines)
+            values = []
+        yield Batch(values, lines) if len(values) == len(lines) else _careful_lines(block.split(b"\n"), first)
+        first = lines.stop
 
 
 def _careful_lines(lines: list[bytes], first: int) -> Batch:
     values, numbers, rejects = [], [], []
     for number, line in enumerate(lines, first):
         try:
-            found = [_decode_line(line)] if line else []
+            found = [_STRICT.decode(line)] if line else []
         except msgspec.DecodeError:
             found, reject = _lenient_line(line.decode(), number)
             rejects += reject
@@ -131,6 +114,7 @@ class _Walker:
         self._position = 0
         self._line = 1
         self._passed = 0
+        self._broken = 0
         self._rejects: list[Reject] = []
 
     def batches(self) -> Iterator[Batch]:
@@ -174,15 +158,15 @@ class _Walker:
             arrays = re.finditer(
                 r'"(\w+)"\s*:\s*\[\s*\{', self._text[self._position : self._position + 65536]
             )
-            return any(match[1] in _WRAPPERS for match in arrays)
+            return any(match[1] in WRAPPERS for match in arrays)
         # A reply from X is read whole, since its posts refer to its `includes`.
-        return "includes" not in value and "kind" not in value and _wrapper_key(value) in _WRAPPERS
+        return "includes" not in value and not WRAPPERS.isdisjoint(record_lists(value))
 
     def _wrapper(self) -> Iterator[tuple[int, Any]]:
         self._move(self._position + 1)
         while self._peek() == '"' and (key := _KEY.match(self._text, self._position)):
             self._move(key.end())
-            if self._peek() == "[" and key[1] in _WRAPPERS:
+            if self._peek() == "[" and key[1] in WRAPPERS:
                 yield from self._array()
             else:
                 list(self._record())
@@ -197,8 +181,14 @@ class _Walker:
             size = limits.LINE_BYTES // limits.MB
             raise InputError(f"The record at line {line} is longer than the limit of {size} MB.") from None
         except ValueError as error:
+            self._broken += 1
+            if self._broken > _BROKEN_IN_A_ROW:
+                raise InputError(
+                    f"Over {_BROKEN_IN_A_ROW:,} records in a row are broken, up to line {line}."
+                ) from None
             self._rejects.append((line, _not_json(error), self._skip_broken_record()))
         else:
+            self._broken = 0
             self._move(end)
             yield line, value
 

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 Ranking = tuple[frozenset[str], ...]
 
@@ -17,9 +18,10 @@ TEXT = _ranking(
     "textoriginal hitsentence mentioncontent soundbitetext sentimenttext originaltweet recordtext "
     "tekst texte texto testo bericht nachricht inhalt inhoud mensaje mensagem contenu contenido kommentar",
     "tweets post posts comments sentence feedback textdisplay cleantext translatedtext",
-    "snippet contentsnippet openingtext excerpt description summary",
-    "title headline header subject",
+    "snippet contentsnippet openingtext excerpt",
 )
+# These may be the text, or something about it: they count only where nothing else could be.
+VAGUE_TEXT = _ranking("description summary title headline header subject")
 TIME = _ranking(
     "createdat createdutc created createdtime createdon createddate createdatutc creationdate creationtime "
     "datecreated tweetcreated tweetcreatedat postcreated createtime recordcreatedat",
@@ -49,7 +51,7 @@ ASIDE = frozenset(
     | {"fetched", "exported", "updated", "edited", "modified", "quoted", "retweeted", "parent", "reply"}
     | {"id", "ids", "url", "link", "permalink", "count", "followers", "bio", "location", "source", "birth"}
 )
-_ALL = frozenset().union(*TEXT, *TIME, *ID, *AUTHOR, *LANG, {"value", "count", "label", "posts"})
+_ALL = frozenset().union(*TEXT, *VAGUE_TEXT, *TIME, *ID, *AUTHOR, *LANG, {"value", "count", "label", "posts"})
 
 
 def words(name: str) -> list[str]:
@@ -59,6 +61,7 @@ def words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", spaced.lower())
 
 
+@lru_cache(maxsize=4096)
 def key(name: str) -> str:
     """`name` without its case, accents, punctuation and remarks in brackets."""
     return "".join(words(name))
@@ -73,3 +76,9 @@ def ranked(names: list[str], ranking: Ranking) -> list[list[str]]:
     keys = {name: key(name) for name in names}
     groups = ([name for name in names if keys[name] in group] for group in ranking)
     return [group for group in groups if group]
+
+
+def literal(name: str) -> str:
+    """`name` as a column's name. polars would take "*" and "^…$" for patterns."""
+    text = name.encode(errors="replace").decode()
+    return f"'{text}'" if text in ("", "*") or (text.startswith("^") and text.endswith("$")) else text

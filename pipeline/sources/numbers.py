@@ -1,11 +1,8 @@
 """Numbers as people and spreadsheets write them: 1,234.5 and 1.234,5, (12), 40%, $3."""
 
 import logging
-import re
 
 import polars as pl
-
-from pipeline.errors import InputError
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +17,12 @@ def tidy_numbers(values: pl.Series) -> pl.Series:
     text = values.str.to_lowercase().str.strip_chars()
     text = text.set(text.is_in(_MISSING) | text.str.contains(r"^#[a-z/0]+[!?]?$"), None)
     if text.str.contains(r"[^0-9.,e+-]|-$").any():
-        text = text.str.replace_all(r"[$€£¥%'’]", "").str.strip_chars().str.replace("^[−–]", "-")
+        text = (
+            text.str.normalize("NFKC")
+            .str.replace_all(r"[$€£¥%'’]", "")
+            .str.strip_chars()
+            .str.replace("^[−–]", "-")
+        )
         text = text.str.replace_all(r"\s(\d{3})", "$1").str.replace(r"^\((.*)\)$|^([\d.,]+)-$", "-$1$2")
     return text
 
@@ -29,14 +31,20 @@ def is_number(tidy: pl.Series) -> pl.Series:
     return tidy.str.contains(f"{_POINT}|{_COMMA}|{_INFINITE}")
 
 
-def parse_numbers(columns: list[pl.Series], separator_is_comma: bool) -> list[pl.Series]:
-    """Tidy `columns` as floats, null where a value is not a number. The columns share one decimal mark."""
+def parse_numbers(columns: list[pl.Series], separator: str | None) -> list[pl.Series]:
+    """Tidy `columns` as floats, null where a value is not a number.
+
+    `separator` is None for formats that store numbers as such. A column that does not show its decimal mark
+    takes that of the others.
+    """
     votes = [_votes(column) for column in columns]
     table = (sum(vote[0] for vote in votes), sum(vote[1] for vote in votes))
-    return [
-        _as_floats(column, _has_decimal_comma(column, vote if any(vote) else table, separator_is_comma))
-        for column, vote in zip(columns, votes, strict=True)
-    ]
+    parsed = []
+    for column, own in zip(columns, votes, strict=True):
+        points, commas = own if any(own) else table
+        comma = commas > points if points or commas else _guess_decimal_comma(column, separator)
+        parsed.append(_as_floats(column, comma))
+    return parsed
 
 
 def _votes(column: pl.Series) -> tuple[int, int]:
@@ -45,26 +53,24 @@ def _votes(column: pl.Series) -> tuple[int, int]:
     return int((point & ~comma).sum()), int((comma & ~point).sum())
 
 
-def _has_decimal_comma(column: pl.Series, votes: tuple[int, int], separator_is_comma: bool) -> bool:
-    if any(votes):
-        return votes[1] > votes[0]
+def _guess_decimal_comma(column: pl.Series, separator: str | None) -> bool:
+    """For a column whose every marked value is like 1,234 or 1.234. A guess is told in a warning."""
     marked = column.filter(column.str.contains(r"^[-+]?\d+[.,]\d{3}$"))
-    if marked.is_empty():
+    if marked.is_empty() or separator is None:
         return False
-    # Every marked value is like 1,234 or 1.234. Beside 987 it is a thousand; beside 2, a fraction.
     example, mark = marked[0], marked[0][-4]
+    usual_mark = "," if separator == ";" else "."
     whole = column.filter(column.str.contains(r"^[-+]?\d+$")).cast(pl.Float64).abs()
-    if whole.is_empty() and (mark == "." or not separator_is_comma):
-        if mark == "." and separator_is_comma:
-            return False
-        raise InputError(
-            f"In column {column.name!r}, {example} could be a fraction or {re.sub('[.,]', '', example)}. "
-            "Save the numbers with no thousands separator, or with other than three decimals."
-        )
-    as_fractions = marked.str.replace(",", ".", literal=True).cast(pl.Float64).abs()
-    groups = whole.is_empty() or bool((whole > 10 * _median(as_fractions)).sum() > len(whole) / 2)
-    log.info("In column %r, %s is read as %s.", column.name, example, "thousands" if groups else "a fraction")
-    return (mark == ".") == groups
+    if whole.is_empty():
+        thousands = mark != usual_mark
+    else:
+        # Beside 987, 1.234 is a thousand; beside 2, it is a fraction.
+        as_fractions = marked.str.replace(",", ".", literal=True).cast(pl.Float64).abs()
+        thousands = bool((whole > 10 * _median(as_fractions)).sum() > len(whole) / 2)
+    if thousands or mark == ",":
+        reading = example.replace(mark, "" if thousands else ".")
+        log.warning("In column %r, %s is read as %s.", column.name, example, reading)
+    return (mark == ".") == thousands
 
 
 def _median(values: pl.Series) -> float:

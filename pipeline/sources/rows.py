@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from pipeline.errors import InputError, suggest
+from pipeline.sources import names
 from pipeline.sources.chunk import Reject
 
 
@@ -27,10 +29,36 @@ class Table:
     sample: pl.DataFrame
     read: Callable[[list[str]], Iterator[Rows]]
     has_header: bool = True
+    separator: str | None = None
+    first_line: int = 1
 
 
-def text_frame(rows: Sequence[Sequence[str | None]], names: list[str]) -> pl.DataFrame:
+def text_frame(rows: Sequence[Sequence[str | None]], header: list[str]) -> pl.DataFrame:
     """Rows of equal length as a frame, with null for an empty cell."""
-    columns = zip(*rows, strict=True) if rows else [() for _ in names]
-    series = (pl.Series(name, cells, pl.String) for name, cells in zip(names, columns, strict=True))
+    columns = zip(*rows, strict=True) if rows else [() for _ in header]
+    series = (pl.Series(name, cells, pl.String) for name, cells in zip(header, columns, strict=True))
     return pl.DataFrame([column.replace("", None) for column in series])
+
+
+class NoSuchColumn(InputError):
+    """The table has no column for a role, as opposed to several."""
+
+
+def find_column(wanted: str, known: list[str], flag: str) -> str:
+    """The column that a flag names: exactly, in another spelling, or by its position from 1."""
+    if wanted in known:
+        return wanted
+    if len(alike := [name for name in known if names.key(name) == names.key(wanted)]) == 1:
+        return alike[0]
+    if wanted.isdecimal() and 1 <= int(wanted) <= len(known):
+        return known[int(wanted) - 1]
+    raise NoSuchColumn(f"There is no column {wanted!r} for {flag}. {suggest(wanted, known)}")
+
+
+def listed(columns: list[str]) -> str:
+    return ", ".join(repr(name[:40]) for name in columns[:20]) + (", …" if len(columns) > 20 else "")
+
+
+def share(matches: pl.Series) -> float:
+    """The share of the filled cells that match."""
+    return float(matches.sum()) / max(matches.count(), 1)

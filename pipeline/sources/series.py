@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +11,17 @@ from numpy.typing import NDArray
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.columns import TimeColumns, choose_time, find_column, listed
 from pipeline.sources.numbers import is_number, parse_numbers, tidy_numbers
-from pipeline.sources.rows import Table
-from pipeline.sources.table_posts import describe_time, zone_of
+from pipeline.sources.rows import Table, find_column, listed
 from pipeline.sources.tables import open_table, trimmed
+from pipeline.sources.time_columns import TimeColumns, choose_time, describe_time, time_share, zone_of
 from pipeline.sources.times import TimeReader, why_unreadable
 from pipeline.sources.zones import find_zone
 
 log = logging.getLogger(__name__)
 
 _COUNTERS = frozenset({"index", "idx", "i", "id", "row", "n", "no", "nr", "t", "x", "step", "unnamed0", ""})
-_FOOTERS = r"(?i)^(?:grand |sub)?(?:total|totaal|sum|summe|gesamt|average|mean)s?\b"
+_FOOTERS = r"(?i)^(?:grand |sub)?(?:total|totaal|sum|summe|gesamt|average|mean)s?\b|^(?:```|source:)"
 
 
 @dataclass(frozen=True)
@@ -58,57 +57,74 @@ def read_series(
             cells, lines, times = cells[order], lines[order], times[order]
             told = describe_time(time, table.sample, zone)
         wanted = asked or _numeric_columns(path.name, cells.drop(time.names if time else []))
-        values = _values(path.name, cells, wanted, lines, "semicolon" not in table.layout)
+        values = _values(path.name, cells, wanted, lines, table.separator)
     log.info("%s: %s; %s, values from %s.", path.name, table.layout, told, listed(wanted))
     return Series(None if times is None else times.dt.replace_time_zone(None).to_numpy(), values, wanted)
 
 
 def _all_rows(name: str, table: Table) -> tuple[pl.DataFrame, pl.Series]:
     batches = list(table.read(table.sample.columns))
-    for rows in batches:
-        # Leaving a row out would move every position after it.
-        for line, reason, content in rows.rejects[:1]:
-            raise InputError(f"Line {line} is broken: {reason}: {content[:80]!r}.")
+    # Leaving a row out would move every position after it.
+    if broken := next((reject for rows in batches for reject in rows.rejects), None):
+        raise InputError(f"Line {broken[0]} is broken: {broken[1]}: {broken[2][:80]!r}.")
     if not any(len(rows.cells) for rows in batches):
         raise InputError("The file is empty: it has a header and no rows.")
     cells = trimmed(pl.concat(rows.cells for rows in batches))
     lines = pl.concat(rows.lines for rows in batches)
-    if cells.width == 1 and table.layout.startswith("one column"):
-        cells, lines = _with_blank_lines(cells, lines)
-    if cells.to_series().tail(1).str.contains(_FOOTERS).any():
-        log.warning("%s: line %d is a total, and is left out.", name, lines[-1])
-        return cells[:-1], lines[:-1]
+    if cells.width == 1 and table.separator:
+        cells, lines = _with_blank_lines(name, cells, lines, table.first_line)
+    if not table.has_header and table.separator == "," and _could_be_decimals(cells):
+        log.warning("%s: read as two columns. If the comma is a decimal mark, add a header line.", name)
+    if len(cells) > 1 and _is_units(cells.row(0)):
+        log.warning("%s: line %d holds no number, and is left out as a row of units.", name, lines[0])
+        cells, lines = cells[1:], lines[1:]
+    if len(cells) > 1 and cells.to_series().tail(1).str.contains(_FOOTERS).any():
+        log.warning("%s: line %d is a total or a remark, and is left out.", name, lines[-1])
+        cells, lines = cells[:-1], lines[:-1]
     return cells, lines
 
 
-def _with_blank_lines(cells: pl.DataFrame, lines: pl.Series) -> tuple[pl.DataFrame, pl.Series]:
+def _could_be_decimals(cells: pl.DataFrame) -> bool:
+    return cells.width == 2 and all(column.str.contains(r"^-?\d+$").all() for column in cells)
+
+
+def _is_units(row: tuple[str | None, ...]) -> bool:
+    words = tidy_numbers(pl.Series(row, dtype=pl.String)).drop_nulls()
+    return len(words) > 0 and not words.str.contains(r"\d|inf").any()
+
+
+def _with_blank_lines(
+    name: str, cells: pl.DataFrame, lines: pl.Series, first: int
+) -> tuple[pl.DataFrame, pl.Series]:
     """In a single column a blank line is a missing value, unless the file is double-spaced."""
-    every = pl.int_range(lines[0], lines[-1] + 1, eager=True)
-    if not len(lines) < len(every) < 2 * len(lines) - 1:
+    blank = lines[-1] + 1 - first - len(lines)
+    if not 0 < blank < len(lines) - 1:
         return cells, lines
-    column = cells.to_series()
-    return column.clear(len(every)).scatter(lines - lines[0], column).to_frame(), every
+    log.warning("%s: blank lines count as missing values; there are %d.", name, blank)
+    every = pl.int_range(first, lines[-1] + 1, eager=True)
+    return cells.to_series().clear(len(every)).scatter(lines - first, cells.to_series()).to_frame(), every
 
 
 def _time_columns(table: Table, flag: str | None, asked: list[str]) -> TimeColumns | None:
-    """The time column. A column of bare numbers is one only by its name: 1871 may be a year or a count."""
+    """The time column. Bare numbers are times only with good cause: 1871 may be a year or a count."""
     if flag:
         return choose_time(table, flag)
-    sample = table.sample.drop(asked)
-    periods = [name for group in names.ranked(sample.columns, names.TIME) for name in group]
-    worded = [name for name in sample.columns if not _is_numeric(sample[name])]
-    epochs = [name for name in sample.columns[:1] if table.sample.width > 1 and _is_steady(sample[name])]
-    candidates = sample.select(_exact(list(dict.fromkeys(periods + worded + epochs)), sample))
-    found = choose_time(Table(table.layout, candidates, table.read, table.has_header), None)
-    years = [name for name in periods if sample[name].str.contains(r"^\s*[12]\d{3}\s*$").all()]
-    if found is None and years and sample[years[0]].is_unique().all():
-        return TimeColumns(years[0])
-    return found
+    free = [column for column in table.sample if column.name not in asked]
+    periods = [column for column in free if names.ranked([column.name], names.TIME)]
+    epochs = [column for column in free[:1] if not table.has_header and _is_steady(column)]
+    numbers = [
+        column for column in periods + epochs if len(free) + len(asked) > 1 and time_share(column) > 0.9
+    ]
+    candidates = {column.name: column for column in numbers + [c for c in free if not _is_numeric(c)]}
+    if found := choose_time(replace(table, sample=pl.DataFrame(candidates)), None):
+        return found
+    dated = [column.name for column in periods if _is_years(column) or time_share(column) > 0.9]
+    return TimeColumns(dated[0]) if dated and table.sample.width > 1 else None
 
 
-def _exact(columns: list[str], cells: pl.DataFrame) -> list[pl.Expr]:
-    # By position, since polars takes some names for patterns.
-    return [pl.nth(cells.columns.index(name)) for name in columns]
+def _is_years(values: pl.Series) -> bool:
+    pattern = r"^\s*[12]\d{3}\s*$" if names.key(values.name) == "year" else r"^\s*(?:1[6-9]|20)\d\d\s*$"
+    return bool(values.str.contains(pattern).all() and values.is_unique().all())
 
 
 def _is_steady(values: pl.Series) -> bool:
@@ -166,10 +182,10 @@ def _is_axis(values: pl.Series) -> bool:
 
 
 def _values(
-    name: str, cells: pl.DataFrame, wanted: list[str], lines: pl.Series, separator_is_comma: bool
+    name: str, cells: pl.DataFrame, wanted: list[str], lines: pl.Series, separator: str | None
 ) -> NDArray[np.float64]:
     tidy = [tidy_numbers(cells[column]) for column in wanted]
-    parsed = parse_numbers(tidy, separator_is_comma)
+    parsed = parse_numbers(tidy, separator)
     for text, numbers in zip(tidy, parsed, strict=True):
         rows = (text.is_not_null() & numbers.is_null()).arg_true()
         if rows.is_empty():

@@ -12,19 +12,15 @@ from pipeline.sources.assemble import assemble
 from pipeline.sources.chunk import Chunk
 from pipeline.sources.columns import (
     Columns,
-    NoSuchColumn,
-    TimeColumns,
     choose_columns,
-    choose_time,
     is_sentiment140,
-    listed,
 )
 from pipeline.sources.networks import reddit
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.rows import Rows, Table
-from pipeline.sources.stamps import MISSING, read_stamps
+from pipeline.sources.rows import NoSuchColumn, Rows, Table, listed
+from pipeline.sources.texts import without_markup
+from pipeline.sources.time_columns import TimeColumns, choose_time, describe_time, zone_of
 from pipeline.sources.times import TimeReader
-from pipeline.sources.zones import find_zone, zone_in_header
 
 log = logging.getLogger(__name__)
 
@@ -57,32 +53,25 @@ def plan_table(table: Table, options: ReadOptions, need_time: bool) -> Plan:
     return Plan(table, time, columns, zone_of(time, options.timezone), options.day_first)
 
 
-def zone_of(time: TimeColumns | None, timezone: str | None) -> tzinfo:
-    """The zone of times that name none: the one in their header, else the user's, else UTC."""
-    stated = [zone for name in (time.names if time else []) if (zone := zone_in_header(name))]
-    return stated[0] if stated else find_zone(timezone)
-
-
-def describe_time(time: TimeColumns, sample: pl.DataFrame, zone: tzinfo) -> str:
-    stamps = read_stamps(time.written(sample), zone)
-    readable = (stamps.day_first != MISSING) | (stamps.month_first != MISSING)
-    where = f"read as {zone}" if (stamps.local & readable).any() else "zone as written"
-    return f"time from {' and '.join(map(repr, time.names))} ({where})"
-
-
 def table_chunks(name: str, plan: Plan) -> Iterator[Chunk]:
-    table, time, columns = plan.table, plan.time, plan.columns
+    table, time = plan.table, plan.time
     log.info("%s: %s; %s.", name, table.layout, _describe(plan))
-    times = None
-    if time:
-        rescan = lambda: (time.written(_posts_only(rows, plan).cells) for rows in table.read(wanted))  # noqa: E731
-        times = TimeReader(rescan, plan.zone, plan.day_first)
-    wanted = list(dict.fromkeys(columns.names + (time.names if time else [])))
+    wanted = list(dict.fromkeys(plan.columns.names + (time.names if time else [])))
     rounded = _ids_are_rounded(plan)
     if rounded:
-        log.warning("%s: a spreadsheet has rounded the ids in %r, so they are not used.", name, columns.id)
-    for read in table.read(wanted):
-        rows = _posts_only(read, plan)
+        log.warning(
+            "%s: a spreadsheet has rounded the ids in %r, so they are not used.", name, plan.columns.id
+        )
+
+    def batches() -> Iterator[Rows]:
+        return (_posts_only(rows, plan) for rows in table.read(wanted))
+
+    times = None
+    if time:
+        times = TimeReader(
+            lambda: (time.written(rows.cells) for rows in batches()), plan.zone, plan.day_first
+        )
+    for rows in batches():
         yield assemble(_fields(rows, plan, rounded), times, rows.content, rows.rejects, rows.skipped)
 
 
@@ -128,26 +117,37 @@ def _fields(rows: Rows, plan: Plan, rounded: bool) -> pl.DataFrame:
     def column(name: str | None) -> pl.Series:
         return cells[name] if name else nothing
 
-    ids, texts = column(columns.id), cells[columns.text]
-    if rounded:
-        ids = ids.set(ids.str.contains(_ROUNDED_ID).fill_null(False), None)
-    if columns.title:
-        pieces = (
-            piece.set(piece.is_in(reddit.GONE), None).fill_null("") for piece in (cells[columns.title], texts)
-        )
-        texts = next(pieces) + "\n\n" + next(pieces)
-    if "subreddit" in plan.table.sample.columns and names.key(columns.id or "") == "id":
-        ids = ids.str.replace(
-            r"^([0-9a-z]+)$", ("t1_" if names.key(columns.text) == "body" else "t3_") + "${1}"
-        )
     return pl.DataFrame(
         {
             "line": rows.lines.cast(pl.Int64),
-            "id": ids,
+            "id": _ids(column(columns.id), plan, rounded),
             "time": plan.time.written(cells) if plan.time else nothing,
             "author": column(columns.author),
-            "text": texts,
+            "text": _texts(cells, columns),
             "lang": column(columns.lang),
             "repost": column(columns.repost).str.contains(r"(?i)^(?:true|yes|1)$").fill_null(False),
         }
     ).with_columns(platform_id=is_sentiment140(plan.table))
+
+
+def _ids(ids: pl.Series, plan: Plan, rounded: bool) -> pl.Series:
+    if rounded:
+        return ids.set(ids.str.contains(_ROUNDED_ID).fill_null(False), None)
+    columns = plan.columns
+    # Reddit numbers comments and submissions apart, so an id is unique only with its kind.
+    kind = {"body": "t1_", "selftext": "t3_"}.get(columns.text)
+    if kind and columns.id == "id" and {"subreddit", "created_utc"} <= set(plan.table.sample.columns):
+        return ids.str.replace(r"^([0-9a-z]+)$", kind + "${1}")
+    return ids
+
+
+def _texts(cells: pl.DataFrame, columns: Columns) -> pl.Series:
+    texts = cells[columns.text]
+    if columns.fallback:
+        return texts.zip_with(texts.fill_null("") != "", cells[columns.fallback])
+    if columns.title:
+        title, body = (
+            part.fill_null("").replace(list(reddit.GONE), "") for part in (cells[columns.title], texts)
+        )
+        return title.str.strip_chars() + "\n\n" + body.str.strip_chars()
+    return without_markup(texts)

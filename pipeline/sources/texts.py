@@ -31,11 +31,21 @@ _BREAKS = {
 
 
 def clean_texts(texts: pl.Series) -> pl.Series:
-    """Entities decoded once, line ends as LF, no space at either end; null for an empty or deleted post."""
-    rows = texts.str.contains(r"[&\r\x00]").arg_true()
+    """Entities decoded once, accents composed, line ends as LF, and no space at either end.
+
+    An empty or deleted post becomes null.
+    """
+    # In UTF-8 the combining accents all start with one byte, which is far quicker to look for.
+    rows = (texts.str.contains(r"[&\r\x00]") | texts.cast(pl.Binary).bin.contains(b"\xcc")).arg_true()
     if len(rows):
-        texts = texts.clone().scatter(rows, _unescape(texts.gather(rows)))
+        texts = texts.clone().scatter(rows, _unescape(texts.gather(rows)).str.normalize("NFC"))
     return blank_to_null(texts)
+
+
+def without_markup(texts: pl.Series) -> pl.Series:
+    """`texts` with those that are HTML from end to end, as Mastodon's are, turned into their words."""
+    rows = (texts.str.starts_with("<p>") & texts.str.ends_with("</p>")).arg_true()
+    return texts.clone().scatter(rows, list(map(strip_markup, texts.gather(rows)))) if len(rows) else texts
 
 
 def blank_to_null(values: pl.Series) -> pl.Series:

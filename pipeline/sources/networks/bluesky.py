@@ -19,6 +19,8 @@ def recognises(record: Record) -> bool:
         return True
     if "record" in record or "value" in record:
         return str(record.get("uri")).startswith("at://") and bool(_body(record))
+    if record.get("posts") == [] or record.get("feed") == []:
+        return record.keys() <= {"posts", "feed", "cursor", "hitsTotal"}
     return any(map(recognises, _contents(record)[:1]))
 
 

@@ -1,6 +1,7 @@
 """RSS and Atom. The id is the entry's guid, or failing that its link."""
 
 import io
+import re
 from typing import Any
 
 from pipeline.errors import InputError
@@ -9,11 +10,16 @@ from pipeline.sources.texts import strip_markup
 
 NAME = "RSS or Atom"
 
+_SAYS_UTF8 = re.compile(rb"""(?:\xef\xbb\xbf)?\s*<\?xml[^>]*encoding=["']utf-8""", re.IGNORECASE)
+
 
 def posts(document: bytes) -> list[Post]:
     """The entries of a whole feed. Raises InputError if `document` is not one."""
     import feedparser
 
+    if _SAYS_UTF8.match(document):
+        # For one bad byte, feedparser would read the whole feed in another encoding.
+        document = document.decode(errors="replace").encode()
     # Given bytes rather than a stream, feedparser would first try them as a file name.
     feed = feedparser.parse(io.BytesIO(document), sanitize_html=False, resolve_relative_uris=False)
     if not feed.get("version") and not feed.entries:

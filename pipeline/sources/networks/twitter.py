@@ -23,7 +23,7 @@ _NO_INCLUDES: dict[str, Record] = {}
 def recognises(record: Record) -> bool:
     if "created_at" in record:
         if "text" not in record and "full_text" not in record:
-            return False
+            return "id_str" in record and "user" in record
         if "id_str" in record or "retweeted_status" in record or "screen_name" in part(record, "user"):
             return True
         return "id" in record and not _V2_KEYS.isdisjoint(record)
