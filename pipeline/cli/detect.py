@@ -126,9 +126,13 @@ def _evidence(series: "Series", method: str, options: dict[str, Any], wanted: bo
         drawn = chart(column, **options)
         if drawn.magnitude:
             log.info(
-                f"{name}: threshold {drawn.final_threshold:.3g}. With normal noise, expect a false alarm every "
-                f"{drawn.run_length:.3g} points, and a delay of {drawn.delay:.3g} points for a shift of "
-                f"{drawn.magnitude:.3g}."
+                "%s: threshold %.3g. With normal noise, expect a false alarm every %s points, and a delay of "
+                "%.3g points for a shift of %.3g.",
+                name,
+                drawn.final_threshold,
+                f"{float(f'{drawn.run_length:.3g}'):,.12g}",
+                drawn.delay,
+                drawn.magnitude,
             )
         curves = {"rise": drawn.rise, "fall": drawn.fall, "threshold": drawn.threshold}
     return curves if len(series.columns) == 1 else {}

@@ -62,7 +62,7 @@ def changes_at(
     shifts = np.diff(means, axis=0) ** 2
     spreads = (squares[:-1] + squares[1:]) / (sizes[:-1] + sizes[1:]) + shifts
     columns = np.argmax(shifts / np.maximum(spreads, np.finfo(float).tiny), axis=1)
-    levels = (means * unit + centre).tolist()
+    levels = ((means + centre / unit) * unit).tolist()
     return [
         Change(
             int(points.positions[starts[number + 1]]),

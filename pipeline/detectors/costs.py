@@ -20,6 +20,10 @@ KINDS = {"mean": MEAN, "var": VAR, "meanvar": MEANVAR, "poisson": POISSON, "line
 ROUNDING = 16 * EPSILON
 
 
+# Kernels pass constants as numpy scalars: numba would compile its callee again for each Python literal.
+Whole = int | np.int64
+
+
 class Costs(NamedTuple):
     """What the kernels need to cost any segment.
 
@@ -69,7 +73,9 @@ def _accumulate(values: Floats, ticks: Ints, sums: Floats) -> None:
 
 
 @kernel(error_model="numpy")
-def fill_costs(costs: Costs, pivot: int, others: Ints, count: int, relaxed: bool, out: Floats) -> None:
+def fill_costs(
+    costs: Costs, pivot: Whole, others: Ints, count: Whole, relaxed: bool | np.bool_, out: Floats
+) -> None:
     """Write to `out` the costs between `pivot` and the first `count` of `others`.
 
     A `relaxed` cost is a lower bound that splitting a segment never raises, which is what pruning needs.

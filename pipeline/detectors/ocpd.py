@@ -4,6 +4,7 @@ Adams and MacKay, "Bayesian online changepoint detection", as used by Goutte et 
 evaluating change detection in online conversation".
 """
 
+from abc import abstractmethod
 from collections.abc import Mapping
 from typing import Any, Literal
 
@@ -39,8 +40,8 @@ class RunOptions(MethodOptions):
     merge_within: int = Field(10, ge=0)
     max_runs: int = Field(128, ge=32, le=10_000)
 
-    def model(self) -> Model:
-        raise NotImplementedError
+    @abstractmethod
+    def model(self) -> Model: ...
 
     def _adaptive(self, *given: float | None) -> bool:
         return self.priors == "adaptive" and all(prior is None for prior in (self.a, self.b, *given))

@@ -68,7 +68,7 @@ def as_matrix(values: Any) -> Floats:
 
 def _as_floats(values: Any) -> Floats:
     if isinstance(values, np.ma.MaskedArray):
-        return np.asarray(values.astype(np.float64).filled(np.nan))
+        return np.asarray(np.ma.filled(values.astype(np.float64), np.nan))
     if hasattr(values, "__next__"):
         values = list(values)
     if hasattr(values, "schema") and any(kind.is_temporal() for kind in getattr(values, "dtypes", [])):

@@ -12,7 +12,7 @@ import math
 
 import numpy as np
 
-from pipeline.detectors.costs import Costs, fill_costs
+from pipeline.detectors.costs import Costs, Whole, fill_costs
 from pipeline.detectors.points import Floats, Ints
 from pipeline.detectors.segmentation import Problem
 from pipeline.errors import InputError
@@ -73,7 +73,9 @@ def _search(
     """`best[end]` is the least cost of the first `end` points, with the penalty for a change after them."""
     best[0] = 0.0
     lag, relaxed = max(LAG, min_size), np.bool_(True)
-    n_awake = n_asleep = anchor = np.int64(0)
+    n_awake: Whole = np.int64(0)
+    n_asleep: Whole = np.int64(0)
+    anchor: Whole = np.int64(0)
     bound, crowd = math.inf, 4 * lag
     for end in range(min_size, len(best)):
         if best[end - min_size] < math.inf:
@@ -103,14 +105,14 @@ def _search(
                     asleep[n_asleep] = start
                     n_asleep += 1
                     bound = min(bound, so_far)
-            crowd = n_awake + LAG + int(math.sqrt(2 * n_asleep))
+            crowd = int(n_awake + LAG + math.sqrt(2 * n_asleep))
             lowest, last[end] = _cheapest(costs, end, awake, n_awake, best, scratch)
         best[end] = lowest + penalty
 
 
 @kernel
 def _cheapest(
-    costs: Costs, end: int, starts: Ints, count: int, best: Floats, scratch: Floats
+    costs: Costs, end: int, starts: Ints, count: Whole, best: Floats, scratch: Floats
 ) -> tuple[float, int]:
     fill_costs(costs, end, starts, count, np.bool_(False), scratch)
     lowest, chosen = math.inf, 0
@@ -122,7 +124,7 @@ def _cheapest(
 
 
 @kernel
-def _gather(awake: Ints, n_awake: int, asleep: Ints, n_asleep: int, anchor: int) -> tuple[int, int]:
+def _gather(awake: Ints, n_awake: Whole, asleep: Ints, n_asleep: Whole, anchor: Whole) -> tuple[Whole, Whole]:
     """Move the starts before `anchor` in with the sleepers, and return the new counts of both lists."""
     kept = 0
     for slot in range(n_awake):

@@ -108,7 +108,7 @@ class Problem:
         chosen, log_n = self.options.penalty, math.log(len(self))
         if isinstance(chosen, int | float):
             return float(chosen)
-        parameters = PARAMETERS[self.options.cost] * self.values.shape[1] + 1
+        parameters: int = PARAMETERS[self.options.cost] * self.values.shape[1] + 1
         if chosen in ("bic", "sic"):
             return parameters * log_n
         if chosen == "aic":

@@ -42,7 +42,10 @@ PAGE = """<!doctype html>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>{title}</title>
-<style>body {{ margin: 2rem auto; max-width: 70rem; background: #fff }} svg {{ width: 100%; height: auto }}</style>
+<style>
+body {{ margin: 2rem auto; max-width: 70rem; background: #fff }}
+svg {{ width: 100%; height: auto }}
+</style>
 <main role="img" aria-label="{title}">{svg}</main>
 </html>
 """
