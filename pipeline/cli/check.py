@@ -5,6 +5,7 @@ from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from urllib.parse import unquote
 
 import typer
 
@@ -36,12 +37,13 @@ def check(
     from pipeline.settings import load_settings
 
     place = Home.locate(home)
-    topics = load_settings(place).topics
+    topics = load_settings(place).topics or _inbox_topics(place)
     if not topics:
-        raise InputError(f"There is no topic to check in {place.settings}. `moodshift init` writes one.")
+        raise InputError(f"{place.path} has no topic to check. `moodshift init` writes settings with one.")
     if topic is not None and topic not in topics:
         raise InputError(f"There is no topic {topic!r}. {suggest(topic, topics)}")
-    rows = [("", "settings", place.settings.name, "ok", f"Topics: {len(topics)}.")]
+    found = "They are valid." if place.settings.exists() else "There are none, so the defaults apply."
+    rows = [("", "settings", place.settings.name, "ok", found)]
     faults: list[Exception] = []
     for chosen in [topics[topic]] if topic else topics.values():
         for part, name, attempt in _trials(place, chosen, send):
@@ -56,11 +58,21 @@ def check(
         raise kind(f"{len(faults)} of {len(rows)} checks failed.")
 
 
+def _inbox_topics(home: Home) -> dict[str, "Topic"]:
+    """With no topic in the settings, each folder of the inbox is one."""
+    from pipeline.settings import make_topic
+
+    names = (unquote(folder.name) for folder in sorted(home.path.glob("inbox/[!.]*")) if folder.is_dir())
+    return {name: make_topic({"name": name}) for name in names}
+
+
 def _trials(home: Home, topic: "Topic", send: bool) -> Iterator[Trial]:
     from pipeline.sources.inbox import list_inbox
     from pipeline.sources.live import probe
 
     yield "scorer", topic.scorer, partial(_scorer, home, topic)
+    if home.warehouse.exists():
+        yield "history", home.warehouse.name, partial(_history, home, topic)
     folder = home.inbox(topic.name)
     files = sorted(list_inbox(folder), key=lambda path: path.stat().st_mtime)
     yield "inbox", str(folder.relative_to(home.path)), partial(_inbox, folder, len(files))
@@ -77,6 +89,22 @@ def _scorer(home: Home, topic: "Topic") -> str:
 
     words = len(Recipe.of(topic, home).topic.words)
     return f"It loads, with {words:,} words of your own." if words else "It loads."
+
+
+def _history(home: Home, topic: "Topic") -> str:
+    from pipeline.intake.recipe import Recipe
+    from pipeline.warehouse.topics import stored_topics
+    from pipeline.warehouse.writer import open_warehouse
+
+    with open_warehouse(home) as con:
+        stored = stored_topics(con, topic.name).get(topic.name)
+    if not stored or not stored.has_posts:
+        return "It has no posts of this topic yet."
+    recipe = Recipe.of(topic, home)
+    if changed := stored.differences(recipe.topic, recipe.scorer.fingerprint):
+        listed = "; ".join(f"{key} {how}" for key, how in changed.items())
+        raise InputError(f"It was made with other settings ({listed}). See `moodshift recompute`.")
+    return "It was made with these settings."
 
 
 def _inbox(folder: Path, files: int) -> str:

@@ -112,7 +112,8 @@ class _Walk:
         self._stretch = stretch
         self._floor = floor
         self._harvest = harvest
-        self._token, self._until = stretch.bookmark or (None, stretch.until)
+        self._token = stretch.bookmark[0] if stretch.bookmark else None
+        self._until = stretch.bookmark[1] if stretch.bookmark else stretch.until
         self._ids: set[str] = set()
         self._last_times: deque[datetime] = deque(maxlen=connector.witnesses)
         self._entered = connector.filters_by_time or stretch.bookmark is not None
