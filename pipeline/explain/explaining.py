@@ -14,6 +14,7 @@ from pipeline.explain.corpus import Corpus, Counts
 from pipeline.explain.quotes import typical_posts
 from pipeline.explain.sampling import Change, Side, census, sample
 from pipeline.explain.sketch import counted_terms
+from pipeline.explain.stopwords import VAGUE_WORDS
 from pipeline.explain.summary import summarise
 from pipeline.explain.tokens import own_terms
 from pipeline.scoring.base import Scorer
@@ -115,7 +116,9 @@ def _words(
 
     # Of several keywords, the one that rose is news. A sole keyword is in every post.
     own = own_terms([topic.name, *(topic.keywords if len(topic.keywords) == 1 else ())])
-    counts = replace(counts, terms=counts.terms.filter(~pl.col("term").is_in(own)))
+    term = pl.col("term")
+    with_own_word = term.str.split(" ").list.first().is_in(own) | term.str.split(" ").list.last().is_in(own)
+    counts = replace(counts, terms=counts.terms.filter(~term.is_in([*own, *VAGUE_WORDS]), ~with_own_word))
     return {
         "rising": ranking.rising_terms(counts, partial(holders, after=True)),
         "fading": ranking.fading_terms(counts, partial(holders, after=False)),

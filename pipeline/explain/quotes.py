@@ -49,6 +49,8 @@ def _shortlist(corpus: Corpus, change: Change, rising: list[Term]) -> pl.DataFra
         corpus.messages.filter("after")
         .join(said, on="message")
         .sort(*order, "message", descending=True)
+        # Posts of equal worth mostly hold the same terms. A few of each leave room for other voices.
+        .filter(pl.int_range(pl.len()).over("worth") < 2 * QUOTES)
         .head(SHORTLIST)
     )
 

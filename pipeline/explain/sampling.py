@@ -6,8 +6,7 @@ from datetime import datetime
 import polars as pl
 
 from pipeline.explain.tokens import MAX_CHARACTERS
-from pipeline.resources import sql
-from pipeline.warehouse.session import Connection, records
+from pipeline.warehouse.session import Connection, query, records
 
 SAMPLE_SIZE = 1200
 # A side with more posts than this is sampled from a few evenly spread stretches, not read through.
@@ -65,7 +64,7 @@ def sample(con: Connection, topic: str, change: Change, before: Side, after: Sid
 def _side(con: Connection, topic: str, since: datetime, until: datetime, posts: int) -> pl.DataFrame:
     def read(start: datetime, end: datetime, size: int) -> pl.DataFrame:
         bounds = {"since": start, "until": end, "size": size, "characters": MAX_CHARACTERS + 1}
-        return con.sql(sql("explain/sample"), params={"topic": topic, **bounds}).pl()
+        return query(con, "explain/sample", topic=topic, **bounds).pl()
 
     if posts > SCAN_LIMIT:
         stride = (until - since) / STRETCHES

@@ -12,9 +12,8 @@ from pipeline.clock import floor_time
 from pipeline.explain.corpus import Counts
 from pipeline.explain.sampling import Change
 from pipeline.explain.tokens import words_of
-from pipeline.resources import sql
 from pipeline.settings import Topic
-from pipeline.warehouse.session import Connection, registered, run
+from pipeline.warehouse.session import Connection, query, registered, run
 
 SLICE_SECONDS = 60
 CAPACITY = 512
@@ -32,7 +31,7 @@ def count_terms(con: Connection, topic: Topic, posts: pl.DataFrame) -> None:
         return
     scope = {"topic": topic.name, "first": texts["slice_start"].min(), "last": texts["slice_start"].max()}
     with registered(con, "arrived_texts", texts.select(_KEY)):
-        unseen = con.sql(sql("explain/unseen_texts"), params=scope).pl().cast(texts.select(_KEY).schema)
+        unseen = query(con, "explain/unseen_texts", **scope).pl().cast(texts.select(_KEY).schema)
     counts = _exact_counts(texts.join(unseen, on=_KEY, how="semi"))
     with registered(con, "arrived_counts", counts), registered(con, "unseen_texts", unseen):
         run(con, "explain/merge_counts", capacity=CAPACITY, **scope)
@@ -53,7 +52,7 @@ def counted_terms(con: Connection, topic: str, change: Change) -> Counts:
         "until": change.after_until,
     }
     before, after = run(con, "explain/counted_totals", **scope).fetchall()[0]
-    terms = con.sql(sql("explain/counted_terms"), params=scope).pl()
+    terms = query(con, "explain/counted_terms", **scope).pl()
     shares = {
         "share_before": pl.col("before") / max(before, 1),
         "share_after": pl.col("after") / max(after, 1),

@@ -2,9 +2,8 @@
 
 from pipeline.explain.ranking import Term
 from pipeline.explain.sampling import Change, Side
-from pipeline.wording import amount, growth, listed, percent, rate_unit, signed
+from pipeline.wording import amount, growth, leading_terms, listed, percent, rate_unit, signed
 
-TERMS = 3
 # A sentence names only terms far beyond chance: one in thousands of terms is mildly surprising.
 SURE_STRENGTH = 12
 # The weaker signal is mentioned when it moved this much.
@@ -68,13 +67,8 @@ def _talk(change: Change, rising: list[Term], fading: list[Term]) -> str:
 
 
 def _sure(terms: list[Term]) -> str:
-    """The first few terms that share no word, in quotation marks."""
-    named: list[str] = []
-    for entry in terms:
-        repeats = set(entry["term"].split()) & set(" ".join(named).split())
-        if entry["strength"] >= SURE_STRENGTH and not repeats:
-            named.append(entry["term"])
-    return listed([f"“{term}”" for term in named[:TERMS]])
+    sure = [entry["term"] for entry in terms if entry["strength"] >= SURE_STRENGTH]
+    return listed([f"“{term}”" for term in leading_terms(sure)])
 
 
 def _verb(rose: bool) -> str:

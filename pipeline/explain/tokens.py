@@ -22,7 +22,7 @@ _TOKEN = "|".join(
         rf"{_LETTER}+(?:'{_LETTER}+)?",
         r"\p{Han}{1,4}|[\p{Katakana}ー]+",  # written without spaces, so cut where the script changes
         r"\p{Extended_Pictographic}",
-        r"[.,;:!?()|/\n\x22]",  # only to keep a phrase from running across it
+        r"[.,;:!?()|/\n\x22、。]",  # only to keep a phrase from running across it
     ]
 )
 # Numbers are left out, but for results such as 2-1; so are single letters.

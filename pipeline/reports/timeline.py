@@ -59,7 +59,7 @@ def _marker(change: ChangeRow, page: str) -> dict[str, Any]:
         "provisional": change.status == "provisional",
         "weight": change.weight,
         "headline": change.headline,
-        "terms": (change.terms or [])[:3],
+        "terms": change.leading_terms,
     }
 
 

@@ -53,7 +53,8 @@ def add_change(con, topic, started_at=START, side=timedelta(minutes=10), **colum
     sizes = {}
     for name, since in (("before", started_at - side), ("after", started_at)):
         [(posts, score)] = con.execute(
-            "SELECT count(*), round(avg(score), 6) FROM posts WHERE topic = ? AND posted_at >= ? AND posted_at < ?",
+            "SELECT count(*), round(avg(score), 6) FROM posts "
+            "WHERE topic = ? AND posted_at >= ? AND posted_at < ?",
             [topic.name, since, since + side],
         ).fetchall()
         sizes |= {f"volume_{name}": posts / (side.total_seconds() / 60), f"sentiment_{name}": score}

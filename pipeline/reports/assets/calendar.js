@@ -3,7 +3,7 @@ const MINUTE = 60, HOUR = 3600, DAY = 86400, YEAR = 365.25 * DAY;
 const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
 const STEPS = [
   ...[1, 5, 15, 30], ...[1, 2, 5, 10, 15, 30].map(n => n * MINUTE),
-  ...[1, 2, 3, 6, 12].map(n => n * HOUR), ...[1, 2, 7, 14, 28, 91, 364].map(n => n * DAY),
+  ...[1, 2, 3, 6, 12].map(n => n * HOUR), ...[1, 2, 4, 7, 14, 28, 91, 364].map(n => n * DAY),
 ];
 const data = JSON.parse(document.getElementById("chart-data").textContent);
 

@@ -56,18 +56,20 @@ function placeChanges(canvas, signal) {
     const x = canvas.x(change.at);
     if (placed.every(other => Math.abs(other.x - x) >= 11)) placed.push({ change, x, from: x - 7, to: x + 7 });
   }
-  for (const spot of placed.filter(spot => spot.change.terms.length)) {
-    const width = spot.change.terms[0].length * 7.2 + 14;
-    const free = ([from, to]) => from >= 0 && to <= canvas.width && placed.every(other => other === spot || to <= other.from || from >= other.to);
-    const room = [[spot.from, spot.x + width], [spot.x - width, spot.to]].find(free);
-    if (room) Object.assign(spot, { side: room[0] === spot.from ? 1 : -1, from: room[0], to: room[1] });
+  for (const count of [1, 2]) {
+    for (const spot of placed.filter(spot => spot.change.terms.length >= count)) {
+      const label = spot.change.terms.slice(0, count).join(", "), width = label.length * 7 + 16;
+      const free = ([from, to]) => from >= 0 && to <= canvas.width && placed.every(other => other === spot || to <= other.from || from >= other.to);
+      const room = [[spot.x - 7, spot.x + width, 1], [spot.x - width, spot.x + 7, -1]].find(free);
+      if (room) [spot.from, spot.to, spot.side, spot.label] = [...room, label];
+    }
   }
   return placed.sort((a, b) => a.x - b.x);
 }
 
 function drawChanges(canvas, signal, y, bottom) {
   const placed = placeChanges(canvas, signal);
-  for (const { change, x, side } of placed) {
+  for (const { change, x, side, label } of placed) {
     const tip = change.direction === "up" ? -5 : 5;
     const words = [change.headline + (change.provisional ? " (provisional)" : ""), timeText(change.at), ...change.terms].join(", ");
     const group = draw(canvas.svg, "g", { class: `${signal}-${change.direction}${change.provisional ? " provisional" : ""}` });
@@ -77,7 +79,7 @@ function drawChanges(canvas, signal, y, bottom) {
     draw(link, "title", {}, words);
     draw(link, "rect", { x: x - 10, y: y - 12, width: 20, height: 24, fill: "transparent" });
     draw(link, "path", { d: `M${x},${y + tip}l5.5,${-2 * tip}h-11Z`, class: "pointer" });
-    if (side) draw(link, "text", { x: x + 9 * side, y: y + 4, "text-anchor": side > 0 ? "start" : "end" }, change.terms[0]);
+    if (side) draw(link, "text", { x: x + 9 * side, y: y + 4, "text-anchor": side > 0 ? "start" : "end" }, label);
   }
   return placed.length;
 }
@@ -91,7 +93,7 @@ function timelineChart(container, view) {
   canvas.heading(volume[0] - 29, "Volume", drawVolume(canvas, buckets, ...volume));
   canvas.heading(mood[0] - 29, "Sentiment", "mean score");
   drawSentiment(canvas, buckets, ...mood);
-  const marked = drawChanges(canvas, "volume", volume[0] - 12, volume[1]) + drawChanges(canvas, "sentiment", mood[0] - 12, mood[1]);
+  const marked = drawChanges(canvas, "volume", volume[0] - 12, mood[1]) + drawChanges(canvas, "sentiment", mood[0] - 12, mood[1]);
   const present = data.changes.filter(change => inView(view, change.at)).length;
   const crowded = marked < present ? ` · ${marked} of ${present} changes marked; zoom in for the rest` : "";
   document.getElementById("view").textContent = periodText(view.since, view.until) + crowded;

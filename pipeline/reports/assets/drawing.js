@@ -12,7 +12,7 @@ const signedText = value => Math.abs(value) < 0.005 ? "0" : (value < 0 ? "−" :
 
 function valueTicks(low, high) {
   const rough = (high - low) / 4, power = 10 ** Math.floor(Math.log10(rough));
-  const step = power * [1, 2, 5, 10].find(factor => factor * power >= rough * 0.85), ticks = [];
+  const step = power * [1, 2, 2.5, 5, 10].find(factor => factor * power >= rough * 0.9), ticks = [];
   for (let place = Math.ceil(low / step); place * step <= high; place++) ticks.push(place * step + 0);
   return ticks;
 }

@@ -31,15 +31,17 @@ function bucketsOf(since, until, most) {
   let row = firstAtOrAfter(level.times, Math.floor(since / width) * width);
   for (let start = Math.floor(since / width) * width; start < until; start += width) {
     const end = start + width, overlap = ([from, to]) => Math.max(Math.min(to, end) - Math.max(from, start), 0);
-    const bucket = { start, end, posts: 0, scored: 0, total: 0 };
+    const bucket = { start, end, posts: 0, scored: 0, total: 0 }, holes = gaps.filter(overlap);
+    let strays = 0;  // posts from inside a gap say nothing of the rate outside it
     for (; level.times[row] < end; row++) {
       bucket.posts += level.posts[row];
+      if (holes.some(([from, to]) => from <= level.times[row] && level.times[row] + level.step <= to)) strays += level.posts[row];
       if (level.score[row] === null) continue;
       bucket.scored += level.posts[row];
       bucket.total += level.posts[row] * level.score[row] / 1000;
     }
-    const seen = gaps.reduce((left, gap) => left - overlap(gap), overlap(data.extent));
-    bucket.rate = seen >= width / 2 || (bucket.posts && seen >= level.step) ? bucket.posts / seen
+    const seen = holes.reduce((left, gap) => left - overlap(gap), overlap(data.extent));
+    bucket.rate = seen >= width / 2 || (bucket.posts && seen >= level.step) ? (bucket.posts - strays) / seen
       : bucket.posts ? bucket.posts / width : null;
     bucket.score = bucket.scored ? bucket.total / bucket.scored : null;
     buckets.push(bucket);
