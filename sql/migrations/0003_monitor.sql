@@ -29,3 +29,22 @@ CREATE TABLE detections (
     window_end    TIMESTAMPTZ,
     change_id     VARCHAR
 );
+
+-- The highest that the CUSUM's two sums stood in each bin.
+CREATE TABLE cusum_curves (
+    topic      VARCHAR NOT NULL,
+    bin_start  TIMESTAMPTZ NOT NULL,
+    rise       DOUBLE NOT NULL,
+    fall       DOUBLE NOT NULL,
+    threshold  DOUBLE NOT NULL
+);
+
+-- Whether an offline method, in hindsight, sees what the CUSUM saw.
+CREATE TABLE cross_checks (
+    topic           VARCHAR NOT NULL,
+    change_id       VARCHAR NOT NULL,
+    started_at      TIMESTAMPTZ NOT NULL,  -- the CUSUM's onset
+    method          VARCHAR NOT NULL,
+    agreed          BOOLEAN NOT NULL,
+    offset_seconds  DOUBLE                 -- the method's onset less the CUSUM's
+);
