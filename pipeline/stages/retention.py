@@ -27,6 +27,7 @@ def expire(con: Connection, home: Home, stored: StoredTopic, topic: Topic, now: 
         if run(con, "upkeep/count_expired_posts", **values).fetchall()[0][0]:
             run(con, "upkeep/expire_posts", **values)
             monitor.prune(con, topic, before)
+            explain.expire_text(con, topic, before)
             expired = True
         if topic.keep_bins:
             before = min(before, floor_time(now - timedelta(seconds=topic.keep_bins), DAY))
