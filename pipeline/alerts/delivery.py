@@ -87,10 +87,14 @@ def _send_queue(alert: Alert, queue: list[Row], receipts: Receipts) -> tuple[int
     """How many were sent, and the reason for each that was refused."""
     from pipeline.alerts.destination import Destination
 
+    try:
+        destination = Destination(alert)
+    except MoodshiftError as error:
+        return 0, {row["alert_id"]: str(error) for row in queue}
     sent, refused = 0, {}
     for row in queue:
         try:
-            Destination(alert).send(row["title"], row["body"], row["link"], warning=row["kind"] != "change")
+            destination.send(row["title"], row["body"], row["link"], warning=row["kind"] != "change")
         except MoodshiftError as error:
             refused[row["alert_id"]] = str(error)
             if len(refused) == FAILURES_A_RUN:

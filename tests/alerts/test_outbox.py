@@ -53,6 +53,13 @@ def test_a_destination_that_is_down_holds_up_no_other(desk, hook, monkeypatch):
     assert summaries(hook) == ["4", "3", "2", "1", "0"]
 
 
+def test_an_alert_waits_for_its_variable_to_be_set(desk, hook, monkeypatch):
+    home = desk({"url_env": "LATE_URL"})
+    assert "LATE_URL is not set" in home.run(home.change("a"))[0]
+    monkeypatch.setenv("LATE_URL", hook.address)
+    assert home.deliver() == [] and summaries(hook) == ["a"]
+
+
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [

@@ -50,4 +50,4 @@ class Backlog:
         while self.owed and self.owed[0].until >= since:
             since = min(since, self.owed.pop(0).since)
         self.owed.insert(0, Stretch(since, until))
-        self.newest = until
+        self.began, self.newest = min(self.began, until), until  # the clock may have been put back

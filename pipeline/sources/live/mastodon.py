@@ -32,7 +32,9 @@ class Mastodon(Connector[MastodonSource]):
         if not statuses and not request.token:
             self._require_open_feed()
         posts = [post for status in statuses for post in mastodon.posts(status)]
-        return Page(listed(posts), token_of(statuses[-1].get("id")) if statuses else None, bool(statuses))
+        return Page(
+            listed(posts), token_of(statuses[-1].get("id")) if statuses else None, cut_short=bool(statuses)
+        )
 
     def _get(self, path: str, kind: type, query: Record | None = None) -> Any:
         token = self.client.secret(self.secret_name("TOKEN"))
@@ -52,9 +54,11 @@ class Mastodon(Connector[MastodonSource]):
         """A timeline that is switched off looks the same as one with no posts."""
         access = part(part(self._instance() or {}, "configuration"), "timelines_access")
         levels = list(part(access, "hashtag_feeds").values())
-        if "disabled" in levels:
+        if not levels or "public" in levels:
+            return
+        if "authenticated" not in levels:
             raise ServiceError("This server has switched its hashtag timelines off. Use another server.")
-        if "authenticated" in levels and not self.client.secret(self.secret_name("TOKEN")):
+        if not self.client.secret(self.secret_name("TOKEN")):
             raise ServiceError(self._token_advice())
 
     def _token_advice(self) -> str:

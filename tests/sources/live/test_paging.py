@@ -132,6 +132,16 @@ def test_posts_of_one_second_survive_a_break_among_them(connect, network):
     puller.assert_complete()
 
 
+def test_a_clock_that_is_put_back_stops_nothing(connect, network):
+    server, puller = connect(network)
+    puller.pull()
+    server.timer.skip(days=-30)
+    puller.pull()
+    server.timer.skip(hours=1)
+    server.chatter(20, minutes=50)
+    assert (puller.pull().error, len(puller.stored)) == (None, 20)
+
+
 def test_rate_headers_pace_the_next_request(connect, network):
     server, puller = connect(network)
     server.chatter(130, minutes=50)
