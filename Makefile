@@ -11,6 +11,8 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 # Named after the pins and this folder, so that only new pins or a moved checkout install again.
 INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt | cksum))
 
+install = $(BIN)/python -m pip install --no-deps $(1) >$(VENV)/pip.log 2>&1 || { tail -n 30 $(VENV)/pip.log; exit 1; }
+
 .PHONY: help setup demo test lint pins check-install
 
 help:
@@ -46,10 +48,10 @@ check-install:
 $(INSTALLED):
 	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || \
 		{ echo "Moodshift needs Python 3.11 or later. Name one with: make PYTHON=/path/to/python3"; exit 1; }
-	@echo "Setting up $(VENV). This takes a few minutes, once."
+	@echo "Setting up $(VENV). This takes a few minutes, once; $(VENV)/pip.log shows the progress."
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 || "$(PYTHON)" -m venv --clear $(VENV)
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-compile -r requirements.txt
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable .
+	@$(call install,--no-compile --requirement requirements.txt)
+	@$(call install,--no-build-isolation --editable .)
 	@# Every Airflow task is a new process, so bytecode matters. Some packages ship files that do not compile.
 	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib || true
 	@rm -f $(VENV)/installed-*

@@ -13,7 +13,7 @@ def prepare() -> BundleDagBag:
     Pool.create_or_update_pool(
         WAREHOUSE_POOL, 1, "The one writer of warehouse.duckdb", include_deferred=False
     )
-    manager = DagBundlesManager()
+    manager = DagBundlesManager()  # type: ignore[no-untyped-call]
     manager.sync_bundles_to_db()
     bundle = manager.get_bundle(str(BUNDLE["name"]))
     bag = BundleDagBag(bundle.path, bundle_path=bundle.path, bundle_name=bundle.name)

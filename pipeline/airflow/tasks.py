@@ -1,7 +1,7 @@
 """Each stage as an Airflow task."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,11 +10,13 @@ from airflow.sdk.exceptions import AirflowFailException
 
 from pipeline import stages
 from pipeline.airflow.connections import credential
-from pipeline.airflow.wiring import IN_WAREHOUSE
+from pipeline.airflow.names import WAREHOUSE_POOL
+from pipeline.airflow.wiring import WAREHOUSE_QUEUE
 from pipeline.errors import InputError
 from pipeline.home import Home
+from pipeline.stages.jobs import Job
 
-Job = dict[str, Any]
+_warehouse_task = task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 
 
 @contextmanager
@@ -31,7 +33,7 @@ def _this_run() -> Iterator[tuple[Home, str]]:
         raise AirflowFailException(str(error)) from None
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def plan() -> list[Job]:
     """Open the run, and share out the files and sources to pull."""
     with _this_run() as (home, run_id):
@@ -46,9 +48,10 @@ def pull(job: Job) -> list[Job]:
 
 
 @task(trigger_rule=TriggerRule.ALL_DONE)
-def regroup(pulled: Sequence[list[Job]] | None) -> list[Job]:
+def regroup(pulled: Any) -> list[Job]:
     """Share out the parts of every pull that succeeded."""
-    return stages.regroup(list(pulled[:]) if pulled else [])  # a slice fetches them in one request
+    # Airflow passes a lazy sequence, which a slice fetches in one request.
+    return stages.regroup(pulled[:] if pulled else [])
 
 
 @task
@@ -58,21 +61,21 @@ def score(job: Job) -> None:
         stages.score(home, job)
 
 
-@task(trigger_rule=TriggerRule.ALL_DONE, **IN_WAREHOUSE)
+@task(trigger_rule=TriggerRule.ALL_DONE, pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def load() -> None:
     """Check and store whatever was wholly staged, even if another pull or score failed."""
     with _this_run() as run:
         stages.load(*run)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def begin(kind: str) -> None:
     """Open a run that pulls nothing."""
     with _this_run() as run:
         stages.begin(*run, kind)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def recompute() -> None:
     """Apply the topic's present settings to the range in the run's parameters."""
     params = get_current_context()["params"]
@@ -80,42 +83,42 @@ def recompute() -> None:
         stages.recompute(*run, params["topic"], params["since"] or None, params["until"] or None)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def analyse() -> None:
     """Bin, detect, merge and explain."""
     with _this_run() as run:
         stages.analyse(*run)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def review() -> None:
     """Cross-check the changes, and update the conversation's states."""
     with _this_run() as run:
         stages.review(*run)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def upkeep() -> None:
     """Apply retention, and take a backup."""
     with _this_run() as run:
         stages.upkeep(*run)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def publish() -> None:
     """Check the outputs; then write history.duckdb and the reports, and send alerts."""
     with _this_run() as run:
         stages.publish(*run)
 
 
-@task(**IN_WAREHOUSE)
+@_warehouse_task
 def digest() -> None:
     """Write the day's digest and data-quality summary."""
     with _this_run() as run:
         stages.digest(*run)
 
 
-@task(trigger_rule=TriggerRule.ALL_DONE, retries=0, **IN_WAREHOUSE)
+@task(trigger_rule=TriggerRule.ALL_DONE, retries=0, pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def finish() -> None:
     """Close the run, and fail with the reasons if anything in it failed."""
     with _this_run() as run:

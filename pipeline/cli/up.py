@@ -24,15 +24,15 @@ def up(
     from pipeline.settings import load_settings
 
     place = Home.locate(home)
-    topics = load_settings(place).topics
-    for name in topics:
-        place.inbox(name).mkdir(parents=True, exist_ok=True)
+    inbox = place.path / "inbox"
+    for folder in [inbox, *map(place.inbox, load_settings(place).topics)]:
+        folder.mkdir(parents=True, exist_ok=True)
     airflow = LocalAirflow(place)
     with suppress(KeyboardInterrupt), signals_interrupt(), launch(airflow, port) as running:
         print(
             f"Airflow is up at {running.url}",
             f"  Log in as {ADMIN}; the password is in {airflow.password_file}",
-            f"  Files dropped in {place.path / 'inbox'}/<topic>/ are read by the next run.",
+            f"  Files dropped in {inbox}/<topic>/ are read by the next run.",
             f"  Runs write the report to {place.reports / 'index.html'}",
             "Ctrl-C stops it.",
             sep="\n",

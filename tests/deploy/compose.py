@@ -1,5 +1,6 @@
 """docker-compose.yml as Compose would read it, after the real set-up."""
 
+import json
 import os
 import re
 import subprocess
@@ -31,7 +32,7 @@ def services(variables, renamed=None):
             return "$"
         return variables[name] if kind == "?" else variables.get(name, default)
 
-    text = COMPOSE_FILE.read_text()
+    text = json.dumps(yaml.safe_load(COMPOSE_FILE.read_text()))
     if renamed:
         text = re.sub("|".join(map(re.escape, renamed)), lambda match: renamed[match[0]], text)
-    return yaml.safe_load(re.sub(r"\$\$|\$\{(\w+):([-?])([^}]*)\}", fill, text))["services"]
+    return json.loads(re.sub(r"\$\$|\$\{(\w+):([-?])([^}]*)\}", fill, text))["services"]

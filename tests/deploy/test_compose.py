@@ -35,7 +35,7 @@ def test_nothing_runs_as_root(services):
     assert re.findall(r"^USER (.+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["moodshift"]
     for service in services.values():
         user = service["build"]["args"]["USER_ID"] if "build" in service else service["user"]
-        assert user not in (0, "root")
+        assert user not in ("0", "root")
         assert service["cap_drop"] == ["ALL"]
 
 

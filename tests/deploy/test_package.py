@@ -38,10 +38,9 @@ def test_the_wheel_holds_the_code_sql_dags_and_templates_and_nothing_else(wheel)
 
 def test_the_unpacked_wheel_finds_its_own_sql_and_dags(wheel, tmp_path):
     wheel.extractall(tmp_path)
-    code = "from pipeline.resources import *; sql('warehouse/session'); print(*sorted(DAGS_FOLDER.iterdir()), sep='\\n')"
-    found = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).splitlines()
-    dags = tmp_path / PLACES["dags"]
-    assert found == [str(dags / f"moodshift_{name}.py") for name in ("hourly", "nightly", "recompute")]
+    code = "from pipeline.resources import *; sql('warehouse/session'); print(DAGS_FOLDER)"
+    found = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
+    assert found.strip() == str(tmp_path / PLACES["dags"])
 
 
 def test_the_pins_are_exact_name_no_host_and_meet_the_project():
