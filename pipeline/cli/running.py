@@ -23,7 +23,7 @@ DEFAULT_TOPIC = "default"
 def with_topic(
     home: Home, settings: Settings, name: str | None, flags: Mapping[str, Any], *, new: bool
 ) -> tuple[Settings, str]:
-    """`settings` with the chosen topic amended by `flags`, and its name. `new` allows a topic not yet known."""
+    """`settings` with the chosen topic amended by `flags`, and its name. `new` allows an unknown topic."""
     known = dict(settings.topics)
     if name not in known and (name or not known) and home.warehouse.exists():
         # A topic made by flags keeps those that it was first given.

@@ -59,25 +59,25 @@ def _summary_checks(checks: Checks, overlaps: bool) -> list[Check]:
         checks.share(
             "readable_rows",
             "of the rows to be readable",
-            "The file was probably misread. See the reasons in `rejects`, then name the columns or mend the file.",
+            "The file was probably misread. See `rejects`, then name the columns or mend the file.",
             least=0.5,
         ),
         checks.share(
             "reject_share",
             "of the rows to be rejected",
-            "See the reasons in `rejects`. Mend those rows and load the file again: the rest will not be doubled.",
+            "See `rejects`. Mend those rows and load the file again: the rest will not be doubled.",
             most=quality.max_rejected,
         ),
         checks.share(
             "filtered_share",
             "of the posts to be filtered out",
-            "See whether `keywords`, `exclude` and `lang` say what you mean. --lang any keeps every language.",
+            "Look at `keywords`, `exclude` and `lang`. --lang any keeps every language.",
             most=quality.max_filtered,
         ),
         checks.share(
             "lexicon_share",
             "of the posts to hold a word that the scorer knows",
-            "The posts may be in another language, or the text column may be the wrong one. Scores will lie near 0.",
+            "Scores will lie near 0. The posts may be in another language, or the text in another column.",
             least=quality.min_lexicon,
         ),
     ]

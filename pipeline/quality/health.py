@@ -16,14 +16,14 @@ def check_health(validator: Validator, con: Connection, topic: Topic) -> list[Re
         checks.share(
             "coverage",
             "of the last seven days to be covered",
-            "`gaps` says when and why. Nothing in a gap is reported as a change. `moodshift check` tries the sources.",
+            "`gaps` says when and why. A gap is never a change. `moodshift check` tries the sources.",
             least=quality.min_coverage,
         )
     ]
     # Files given on the command line are not expected to keep coming.
     if health.pop("has_sources"):
         expected = f"a post in the last {format_duration(quality.max_age)}"
-        advice = "No new posts are arriving. `moodshift check` tries the sources. For a quiet topic, raise max_age."
+        advice = "`moodshift check` tries the sources. If the topic is just quiet, raise max_age."
         listed.append(
             checks.figure("freshness", expected, advice, "{:,.1f} hours old", None, quality.max_age / HOUR)
         )

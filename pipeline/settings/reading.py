@@ -38,7 +38,7 @@ def load_settings(home: Home) -> Settings:
 
 
 def load_schedules(home: Home) -> Settings:
-    """The schedules alone, for parsing the DAGs. A faulty file gives the defaults: its runs say what is wrong."""
+    """The schedules alone, for the DAGs. A faulty file gives the defaults: each run says what is wrong."""
     try:
         keys = tomllib.loads(_decode(home.settings))
         return Settings.model_validate({key: keys[key] for key in ("schedule", "nightly") if key in keys})

@@ -77,7 +77,7 @@ def _register(con: Connection, recipe: Recipe) -> None:
         if changed := stored.differences(topic, version):
             listed = "; ".join(f"{key} {how}" for key, how in changed.items())
             raise InputError(
-                f"the settings are not those that its history was made with ({listed}), so nothing was pulled. "
+                f"its history was made with other settings ({listed}), so nothing was pulled. "
                 f"Put them back, or apply them to the history with {recompute} (and the same flags) or the "
                 "moodshift_recompute DAG."
             )

@@ -42,8 +42,8 @@ def recompute(context: Context, name: str, since: str | None, until: str | None)
         mark_stale(con, name, start or EPOCH)
         if changed.keys() & FILTERS:
             log.warning(
-                "%s: posts that the old filters dropped were never stored. If the new ones let more through, load "
-                "the files again, or volume will seem to rise from now on.",
+                "%s: posts that the old filters dropped were never stored. If the new ones let more "
+                "through, load the files again, or volume will seem to rise from now on.",
                 name,
             )
 
@@ -67,8 +67,8 @@ def _range(
         )
     if end and changed and stored.watermark and end <= stored.watermark:
         raise InputError(
-            f"its settings have changed ({', '.join(changed)}), and stopping at {iso(end)} would leave later posts "
-            "under the old ones. Leave out `until`."
+            f"its settings have changed ({', '.join(changed)}), and stopping at {iso(end)} would leave "
+            "later posts under the old ones. Leave out `until`."
         )
     if stored.expired_before:
         start = max(start or EPOCH, stored.expired_before)

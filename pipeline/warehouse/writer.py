@@ -68,7 +68,7 @@ def connect_locked(home: Home) -> Iterator[Connection]:
     except (duckdb.IOException, duckdb.FatalException) as error:
         raise MoodshiftError(
             f"The warehouse could not be read or written: {error}\n"
-            "If the disk is full, free some space and run again. If the file is damaged, see `moodshift restore`."
+            "If the disk is full, free some space and run again. For a damaged file: `moodshift restore`."
         ) from None
 
 

@@ -21,12 +21,16 @@ def conversation(minutes=240, rate=12, turn=150, start=START, seed=0):
     """Rows of (id, time, author, text). The mood turns sour at minute `turn`."""
     chance = random.Random(seed)
     seconds = sorted(chance.randrange(minutes * 60) for _ in range(minutes * rate))
+
+    def opinion(bad_share):
+        return chance.choice(BAD if chance.random() < bad_share else GOOD)
+
     return [
         (
             f"p{seed}-{number}",
             (start + timedelta(seconds=second)).isoformat(),
             f"rider{chance.randrange(900)}",
-            f"{chance.choice(BAD if chance.random() < (0.8 if second >= turn * 60 else 0.2) else GOOD)} at stop {number}",
+            f"{opinion(0.8 if second >= turn * 60 else 0.2)} at stop {number}",
         )
         for number, second in enumerate(seconds)
     ]

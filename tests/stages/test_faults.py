@@ -20,8 +20,8 @@ from tests.stages.support import ask, conversation, one, results, run_files, run
 ROWS = conversation()
 HOME_ENTRIES = {"warehouse.duckdb", "history.duckdb", "reports", "staging", "locks", "inbox"}
 
-# Forks a run for each line of input, so that the slow imports are paid once. The run is killed by a timer that
-# starts with the named step, at the given share of the time that the step takes when left alone.
+# Forks a run for each line of input, so that the slow imports are paid once. The run is killed `delay`
+# seconds into the named step. With no delay it prints how long the step takes.
 KILLER = """
 import json, os, signal, sys, threading, time
 from importlib import import_module

@@ -119,7 +119,7 @@ def test_blocked_outputs_leave_the_last_good_history_until_they_pass(home):
     assert (
         one(
             home,
-            "SELECT count(*) FROM quality_checks WHERE run_id = '2' AND severity = 'blocking' AND NOT success",
+            "SELECT count(*) FROM quality_checks WHERE severity = 'blocking' AND NOT success",
         )
         == 1
     )
