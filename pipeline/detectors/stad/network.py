@@ -36,7 +36,9 @@ def train(series: Floats, length: int, rng: np.random.Generator) -> Weights:
         "decoder": (LATENT + DECODER_UNITS + 1, 4 * DECODER_UNITS),
         "output": (DECODER_UNITS + 1, columns),
     }
-    weights = {name: rng.normal(0, shape[0] ** -0.5, shape).astype(np.float32) for name, shape in shapes.items()}
+    weights = {
+        name: rng.normal(0, shape[0] ** -0.5, shape).astype(np.float32) for name, shape in shapes.items()
+    }
     starts = rng.integers(len(series) - length + 1, size=(STEPS, BATCH))
     masks = (rng.random((STEPS, BATCH, LATENT)) >= DROPOUT) / np.float32(1 - DROPOUT)
     fitted = _fit(weights, series.astype(np.float32), starts.astype(np.int32), masks, length)

@@ -166,6 +166,8 @@ class Tracker:
             "states": np.array([state.number for state in self.states]),
             "graph": np.array([astuple(transition) for transition in self.graph]),
             "queue": np.array(self._queue),
+            "queue/features": np.array([reading.features for reading in self._readings]),
+            "queue/errors": np.array([reading.error for reading in self._readings]),
             "verdicts": np.array([astuple(verdict) for verdict in self._verdicts]),
         }
         return own | {f"{s.number}/{name}": array for s in self.states for name, array in s.arrays().items()}
@@ -179,8 +181,7 @@ class Tracker:
         tracker.graph = [_record(Transition, row) for row in arrays["graph"]]
         tracker._queue = list(arrays["queue"])
         tracker._verdicts = [_record(Verdict, row) for row in arrays["verdicts"]]
-        if tracker.states:
-            tracker._readings = [tracker.states[-1].read(snippet) for snippet in tracker._queue]
+        tracker._readings = list(map(Reading, arrays["queue/features"], arrays["queue/errors"]))
         return tracker
 
 
