@@ -4,13 +4,23 @@ import math
 from typing import Any
 
 from pipeline.reports.model import TopicRow
+from pipeline.reports.rendering import grouped
 from pipeline.warehouse.session import Connection, records, run
 
 MAX_BARS = 41
+MAX_ONSETS = 20
 
 
 def evidence(con: Connection, topic: TopicRow) -> dict[str, Any]:
+    cross_checks = records(con, "reports/cross_checks", topic=topic.name)
+    methods = sorted({check["method"] for check in cross_checks})
+    onsets = list(grouped(cross_checks, "started_at").items())
     return {
+        "methods": {
+            method: [check["agreed"] for check in cross_checks if check["method"] == method]
+            for method in methods
+        },
+        "onsets": [(onset, grouped(checks, "method")) for onset, checks in onsets[:MAX_ONSETS]],
         "histogram": histogram(run(con, "reports/histogram", topic=topic.name).fetchall()),
         "agreement": records(con, "reports/agreement", topic=topic.name),
     }

@@ -1,4 +1,4 @@
-"""The data of a topic's zoomable charts. Times are seconds from 1970, and scores are in thousandths."""
+"""The data of a topic's zoomable charts. Times are seconds from 1970, and scores and sums are in thousandths."""
 
 from bisect import bisect_left
 from datetime import datetime, timedelta, tzinfo
@@ -28,6 +28,7 @@ def timeline_data(
         "extent": topic.extent,
         "offsets": zone_offsets(zone, *topic.extent or (0, 0)),
         "levels": [level for step in steps if (level := _level(con, topic, step))],
+        "cusum": next(iter(records(con, "reports/cusum", topic=topic.name)), None),
         "gaps": [
             [gap["since"].timestamp(), gap["until"].timestamp(), gap["partial"], gap["reason"]]
             for gap in gaps

@@ -14,8 +14,8 @@ WITH fine AS (
 SELECT
     topic,
     coalesce(sum(posts) FILTER (today), 0)::BIGINT AS posts,
-    weighted_avg(score, scored) FILTER (today) AS score,
+    weighted_avg(if(today, score, NULL), scored) AS score,
     coalesce(sum(posts) FILTER (NOT today), 0)::BIGINT AS week_posts,
-    weighted_avg(score, scored) FILTER (NOT today) AS week_score
+    weighted_avg(if(today, NULL, score), scored) AS week_score
 FROM points
 GROUP BY topic

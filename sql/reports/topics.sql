@@ -7,6 +7,7 @@ WITH named AS (
 ), results AS (
     SELECT topic, hash(changes) AS digest FROM changes
     UNION ALL SELECT topic, hash(change_id, rank, posted_at) FROM quotes
+    UNION ALL SELECT topic, hash(cross_checks) FROM cross_checks
     UNION ALL SELECT topic, hash(states) FROM states
     UNION ALL SELECT topic, hash(anomalies) FROM anomalies
     UNION ALL SELECT topic, hash(gaps) FROM gaps

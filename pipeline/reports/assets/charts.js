@@ -112,4 +112,25 @@ function averageChart(container, view) {
   return { canvas, describe: time => describeBucket(buckets, time) };
 }
 
-const CHARTS = { timeline: timelineChart, average: averageChart };
+function cusumChart(container, view) {
+  const canvas = new Canvas(container, 220, view), curves = data.cusum, { times } = curves;
+  const from = firstAtOrAfter(times, view.since), to = firstAtOrAfter(times, view.until);
+  // Stretches that were not kept are left blank.
+  const apart = Math.max(30 * data.levels[0].step, (view.until - view.since) / 50), runs = [];
+  for (let row = from; row < to; row++) row > from && times[row] - times[row - 1] < apart ? runs.at(-1).push(row) : runs.push([row]);
+  const reach = 1.35 * Math.max(...(runs.length ? curves.threshold.slice(from, to) : curves.threshold.slice(-1))) / 1000;
+  const y = canvas.pane(8, canvas.bottom, -reach, reach, value => tickText(Math.abs(value)));
+  for (const [name, sign] of [["threshold", 1], ["threshold", -1], ["rise", 1], ["fall", -1]]) {
+    canvas.lines(runs.map(rows => rows.map(row => [times[row], sign * curves[name][row] / 1000])), y, name);
+  }
+  draw(canvas.svg, "text", { x: canvas.left + 6, y: 16 }, runs.length ? "Better mood" : "Not kept for this period");
+  if (runs.length) draw(canvas.svg, "text", { x: canvas.left + 6, y: canvas.bottom - 4 }, "Worse mood");
+  const describe = time => {
+    const row = Math.min(firstAtOrAfter(times, time), times.length - 1);
+    const values = ["rise", "fall", "threshold"].map(name => `${name} ${amountText(curves[name][row] / 1000)}`);
+    return Math.abs(times[row] - time) < apart ? `${timeText(times[row])}\n${values.join(", ")}` : "";
+  };
+  return { canvas, describe };
+}
+
+const CHARTS = { timeline: timelineChart, average: averageChart, cusum: cusumChart };

@@ -1,7 +1,7 @@
 // From the stored bins to as many buckets as a view has room for.
-for (const level of data.levels) {
+for (const series of [...data.levels, data.cusum].filter(Boolean)) {
   let place = 0;
-  level.times = level.skip.map(skip => (place += skip) * level.step);
+  series.times = series.skip.map(skip => (place += skip) * (series.step ?? 1));
 }
 const unseen = data.gaps.filter(([, , partial]) => !partial);
 
