@@ -10,10 +10,11 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -37,6 +38,7 @@ class Document:
     blocks: Callable[[], Iterator[bytes]]
     path: Path | None = None
 
+    @cached_property
     def head(self) -> bytes:
         return next(self.blocks(), b"")
 
@@ -99,7 +101,7 @@ def _too_dense() -> InputError:
 
 
 def _unpack(document: Document, budget: _Budget, depth: int) -> Iterator[Document]:
-    head = document.head()
+    head = document.head
     opener = next((opener for magic, opener in _COMPRESSIONS if head.startswith(magic)), None)
     is_tar = head[257:263] in (b"ustar\0", b"ustar ")
     if not (opener or is_tar or head.startswith(ZIP)):
@@ -181,14 +183,27 @@ def _blocks(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def _decompress(document: Document, opener: Callable[[Any], Any], budget: _Budget) -> Iterator[bytes]:
+    vetted = False
+    for block, suspect in _measured(document, opener, budget):
+        if suspect and not vetted:
+            # Unpacking alone is quick. A bomb is found this way before any time goes on parsing it.
+            deque(_measured(document, opener, budget), maxlen=0)
+            vetted = True
+        yield block
+
+
+def _measured(
+    document: Document, opener: Callable[[Any], Any], budget: _Budget
+) -> Iterator[tuple[bytes, bool]]:
+    """Each unpacked block, and whether the bytes so far have grown by more than the limit's ratio."""
     source, size = _Stream(document.blocks()), 0
     for block in _blocks(opener(io.BufferedReader(source))):
         size += len(block)
         budget.check(size)
-        # Judged on what has been read so far too, so that a large bomb is refused as soon as a small one.
-        if size > max(limits.EXPANSION_FREE_BYTES, limits.EXPANSION_RATIO * source.given):
+        dense = size > limits.EXPANSION_RATIO * source.given
+        if dense and size > limits.EXPANSION_FREE_BYTES:
             raise _too_dense()
-        yield block
+        yield block, dense
 
 
 class _Stream(io.RawIOBase):

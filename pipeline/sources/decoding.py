@@ -40,7 +40,7 @@ class Text:
     def __init__(self, document: Document, encoding: str | None = None) -> None:
         self.name = document.name
         self._document = document
-        head = document.head()
+        head = document.head
         self._encoding = _marked(head) or _named(encoding) or _unmarked_utf16(head)
         self._warned = False
 
@@ -48,6 +48,13 @@ class Text:
     def head(self) -> str:
         """The start of the text, from which its layout is worked out."""
         head = next(self.blocks(), b"").decode()
+        if (
+            len(head) > limits.MB
+            and "\n" not in head
+            and not head.lstrip().startswith(("[", "{", "<", "window."))
+        ):
+            # Only JSON and XML may be one endless line; this refuses any other for its length.
+            next(self.lines())
         glance = head[:_GLANCE].rstrip("\0")
         if len(re.findall("[\0-\x08\x0e-\x19]", glance)) > max(8, len(glance) // 50):
             raise InputError(
@@ -81,7 +88,7 @@ class Text:
             if len(rest) + (block.find(b"\n") + 1 or len(block)) > limits.LINE_BYTES:
                 raise InputError(f"A line is longer than the limit of {limits.LINE_BYTES // limits.MB} MB.")
             if cut := block.rfind(b"\n") + 1:
-                yield rest + memoryview(block)[:cut]
+                yield from _few_lines(rest + memoryview(block)[:cut])
                 rest = b""
             rest += block[cut:]
         if rest:
@@ -117,6 +124,16 @@ class Text:
         if not self._warned:
             log.warning("%s: %s", self.name, message)
         self._warned = True
+
+
+def _few_lines(block: bytes) -> Iterator[bytes]:
+    """`block` in pieces of at most a chunk of lines, since each line may become a Python object."""
+    if block.count(b"\n") <= limits.CHUNK_ROWS:
+        yield block
+        return
+    middle = block.rfind(b"\n", 0, len(block) // 2) + 1 or block.index(b"\n") + 1
+    yield from _few_lines(block[:middle])
+    yield from _few_lines(block[middle:])
 
 
 def _marked(head: bytes) -> str | None:

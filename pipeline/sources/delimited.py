@@ -38,7 +38,11 @@ def delimited_table(text: Text, pad_short_rows: bool = False) -> Table:
     skip = starts[header.first_row]
     first = RowParser(dialect).parse("\n".join(lines[skip:]) + "\n", skip + 1, final=True)
     sample = text_frame(first.rows[: limits.SAMPLE_ROWS], columns)[:, : len(header.names)]
-    layout = _SEPARATORS.get(separator, "one column") + ("" if header.present else " with no header")
+    layout = {**_SEPARATORS, " ": "space-separated"}.get(separator, "one column") + (
+        "" if header.present else " with no header"
+    )
+    if skip > header.present:
+        layout += f", rows from line {skip + 1}"
     return Table(
         layout, sample, partial(_read, text, dialect, columns, skip), header.present, separator, skip + 1
     )
@@ -77,7 +81,16 @@ def _separator(lines: list[str]) -> str:
         merit = (headed, count / len(rows))
         if merit > best_merit and (headed or (merit[1] >= 0.5 and not _is_one_column(rows, separator))):
             best, best_merit = separator, merit
-    return best
+    return " " if best == _ONE_COLUMN and _is_spaced_numbers(lines) else best
+
+
+def _is_spaced_numbers(lines: list[str]) -> bool:
+    """Whether the lines are numbers with a space between them, as NumPy saves them, and not like 1 200."""
+    rows = [line.split(" ") for line in lines[1:] if line]
+    if len({len(row) for row in rows}) != 1:
+        return False
+    plain = all(re.fullmatch(r"[-+]?\d*\.?\d+(?:[eE][-+]?\d+)?", cell) for row in rows for cell in row)
+    return plain and not all(re.fullmatch(r"\d{3}(?:\.\d+)?", cell) for row in rows for cell in row[1:])
 
 
 def _is_one_column(rows: list[list[str]], separator: str) -> bool:

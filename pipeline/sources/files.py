@@ -135,13 +135,11 @@ def _feed_chunk(document: Document, text: Text, options: ReadOptions) -> Chunk:
 
 def _is_plain_lines(name: str, table: Table, options: ReadOptions) -> bool:
     """Sentences have commas too. It takes a flag, a known header, a time or a file name to make a table."""
-    columns = table.sample.columns
-    if (
-        options.text_column
-        or options.time_column
-        or (table.has_header and names.ranked(columns, names.TEXT + names.VAGUE_TEXT))
-    ):
+    if options.text_column or options.time_column:
         return False
-    if len(columns) == 1:
-        return True
-    return not (re.search(r"(?i)\.[ct]sv\b", name) or table.separator == "\t" or choose_time(table, None))
+    named_as_table = bool(re.search(r"(?i)\.[ct]sv\b", name))
+    # Further down, a line such as "Nice, comment" is a post and not a header under title rows.
+    headed = table.has_header and (named_as_table or table.first_line == 2)
+    if headed and names.ranked(table.sample.columns, names.TEXT + names.VAGUE_TEXT):
+        return False
+    return table.sample.width == 1 or not (named_as_table or choose_time(table, None))

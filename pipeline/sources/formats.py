@@ -32,7 +32,7 @@ class Syntax(Enum):
 @contextmanager
 def binary_tables(document: Document) -> Iterator[list[Table]]:
     """The tables of a workbook or a Parquet file; none if `document` is text."""
-    head = document.head()[:32]
+    head = document.head[:32]
     for magic, kind in _UNREAD.items():
         if head.startswith(magic):
             raise InputError(f"It is {kind}, which cannot be read. Export the rows as CSV or JSON.")

@@ -64,7 +64,9 @@ def _line_batches(text: Text) -> Iterator[Batch]:
 
 
 def _careful_lines(lines: list[bytes], first: int) -> Batch:
-    values, numbers, rejects = [], [], []
+    values: list[Any] = []
+    numbers: list[int] = []
+    rejects: list[Reject] = []
     for number, line in enumerate(lines, first):
         try:
             found = [_STRICT.decode(line)] if line else []

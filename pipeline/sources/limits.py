@@ -19,3 +19,4 @@ EXPANSION_FREE_BYTES = 128 * MB
 # These formats are parsed whole, so their size bounds the memory.
 FEED_BYTES = 32 * MB
 WORKBOOK_BYTES = 1024 * MB
+SHEET_CELLS = 50_000_000

@@ -70,7 +70,7 @@ def _guess_decimal_comma(column: pl.Series, separator: str | None) -> bool:
     if thousands or mark == ",":
         reading = example.replace(mark, "" if thousands else ".")
         log.warning("In column %r, %s is read as %s.", column.name, example, reading)
-    return (mark == ".") == thousands
+    return thousands if mark == "." else not thousands
 
 
 def _median(values: pl.Series) -> float:

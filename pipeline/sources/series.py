@@ -48,6 +48,8 @@ def read_series(
         asked = [find_column(name, cells.columns, "the values") for name in columns or ()]
         time = _time_columns(table, time_column, asked)
         times, told = None, "no time"
+        if time and _is_elapsed(table.sample[time.date]):
+            cells, time = cells.drop(time.date), None
         if time:
             zone = zone_of(time, timezone)
             written = time.written(cells)
@@ -120,6 +122,11 @@ def _time_columns(table: Table, flag: str | None, asked: list[str]) -> TimeColum
         return found
     dated = [column.name for column in periods if _is_years(column) or time_share(column) > 0.9]
     return TimeColumns(dated[0]) if dated and table.sample.width > 1 else None
+
+
+def _is_elapsed(values: pl.Series) -> bool:
+    """Whether a column named as the time counts steps or seconds from the start, and so has no dates."""
+    return len(values) > 0 and _is_steady(values) and not time_share(values) and not _is_years(values)
 
 
 def _is_years(values: pl.Series) -> bool:

@@ -43,8 +43,8 @@ def plan_table(table: Table, options: ReadOptions, need_time: bool) -> Plan:
     time = choose_time(table, options.time_column)
     if time is None and need_time:
         named = names.ranked(table.sample.columns, names.TIME[:-1])
-        examples = table.sample[named[0][0]].drop_nulls() if named else []
-        found = f"{named[0][0]!r} holds values such as {examples[0][:60]!r}" if len(examples) else None
+        examples = table.sample[named[0][0]].drop_nulls().to_list() if named else []
+        found = f"{named[0][0]!r} holds values such as {examples[0][:60]!r}" if examples else None
         raise NoSuchColumn(
             f"There is no time column: {found or 'it has ' + listed(table.sample.columns)}. "
             "If one holds the time, name it with --time-column."

@@ -90,6 +90,7 @@ def test_parquet_with_nested_fields_and_numbers(tmp_path):
         ["Well, that was fun", "No, never again"],
         ['"Never" again', "[deleted] was all it said", "{sigh} late; again"],
         ["42", "good"],
+        ["first of all", "Nice, comment", "comment", "last one"],
         ["great"],
     ],
 )

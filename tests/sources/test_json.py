@@ -70,6 +70,15 @@ def test_an_array_cut_between_records_is_reported(write):
     assert "cut short" in chunk.rejects["reason"].item()
 
 
+def test_an_author_id_does_not_make_a_tweet(write):
+    post = {"id": 1, "created_at": TIME, "text": "late", "author": "ann", "author_id": 3, "language": "en"}
+    assert read(write(lines(post))).posts.select("author", "lang", "platform_id").row(0) == (
+        "ann",
+        "en",
+        False,
+    )
+
+
 def test_a_flag_reaches_nested_fields(write):
     tweet = {"id_str": "1", "created_at": TIME, "text": "late", "user": {"description": "a gardener"}}
     assert read(write(lines(tweet)), text_column="user.description").posts["text"].item() == "a gardener"

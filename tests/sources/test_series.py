@@ -60,6 +60,16 @@ def test_years_and_months_are_times(write):
     assert str(read_series(write("month,n\n1949-02,112\n1949-03,118\n")).times[0]).startswith("1949-02-01")
 
 
+def test_spaces_separate_numbers_unless_they_group_thousands(write):
+    assert read_series(write("1.5e+00 2\n3 4\n7 6\n")).values.tolist() == [[1.5, 2], [3, 4], [7, 6]]
+    assert read_series(write("1 200\n1 350\n2 000\n")).values.tolist() == [[1200], [1350], [2000]]
+
+
+def test_elapsed_time_is_neither_a_date_nor_a_value(write):
+    series = read_series(write("secs,level\n0.0,7\n0.5,9\n1.0,8\n"), time_column="secs")
+    assert (series.times, series.columns) == (None, ["level"])
+
+
 def test_columns_can_be_chosen(write):
     path = write("date,a,b,note\n2025-03-13,1,2,x\n2025-03-14,3\n")
     assert read_series(path).columns == ["a", "b"]

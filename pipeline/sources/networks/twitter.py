@@ -10,7 +10,7 @@ from pipeline.sources.networks.records import Post, Record, objects, part
 NAME = "X (Twitter)"
 
 _V2_KEYS = frozenset(
-    {"author_id", "public_metrics", "note_tweet", "note_post", "referenced_tweets", "referenced_posts"}
+    {"public_metrics", "note_tweet", "note_post", "referenced_tweets", "referenced_posts"}
     | {"edit_history_tweet_ids", "edit_history_post_ids"}
 )
 _NOTICES = frozenset(
@@ -26,7 +26,8 @@ def recognises(record: Record) -> bool:
             return "id_str" in record and "user" in record
         if "id_str" in record or "retweeted_status" in record or "screen_name" in part(record, "user"):
             return True
-        return "id" in record and not _V2_KEYS.isdisjoint(record)
+        # Other services have an author_id too, but not such long ids.
+        return not _V2_KEYS.isdisjoint(record) or ("author_id" in record and len(str(record.get("id"))) > 16)
     if "data" in record:
         tweets = objects(record["data"])
         envelope = (
@@ -60,8 +61,8 @@ def _tweet(tweet: Record, users: dict[str, Record], originals: dict[str, Record]
     user = part(tweet, "user") or part(tweet, "author") or users.get(str(tweet.get("author_id")), tweet)
     author = user.get("screen_name") or user.get("username") or tweet.get("author_id")
     number = tweet.get("id_str") or tweet.get("id")
-    # Other services' exports have an author_id too; their short ids are not X's.
-    certain = "id_str" in tweet
+    # A long id is known by its shape. An early tweet's short one is X's only if the fields say so.
+    certain = "id_str" in tweet or not _V2_KEYS.isdisjoint(tweet)
     return Post(
         tweet, number, tweet.get("created_at"), author, text, tweet.get("lang"), bool(original), certain
     )
