@@ -31,11 +31,14 @@ from pipeline.detectors.run_lengths import average_run_length, threshold_for
 from pipeline.errors import InputError
 
 DEFAULT_ARL0 = 1e6
+# Single posts differ far more than moods do, so the shift to look for is a fraction of their deviation.
+DEFAULT_SHIFT = 0.5
 
 
 class Options(MethodOptions):
     mean: float | None = None
     magnitude: float | None = Field(None, gt=0)
+    shift: float | None = Field(None, ge=0.01, le=100)
     sigma: float | None = Field(None, gt=0)
     threshold: float | None = Field(None, gt=0)
     arl0: float | None = Field(None, ge=10, le=1e15)
@@ -45,6 +48,8 @@ class Options(MethodOptions):
     def _consistent(self) -> Self:
         if self.threshold is not None and self.arl0 is not None:
             raise ValueError("give threshold or arl0, not both")
+        if self.magnitude is not None and self.shift is not None:
+            raise ValueError("give magnitude or shift, not both")
         if self.magnitude and self.sigma and not 1e-6 <= self.magnitude / self.sigma <= 1e6:
             raise ValueError("magnitude and sigma must be within a factor of a million of each other")
         return self
@@ -155,10 +160,10 @@ class Channel:
         options, unit = self.options, self.gauge.unit or 1.0
         magnitude, sigma = (options.magnitude or 0.0) / unit, (options.sigma or 0.0) / unit
         threshold, arl0 = options.threshold or 0.0, options.arl0 or DEFAULT_ARL0
-        if sigma and not threshold:
-            shift = magnitude or sigma
-            threshold = shift * threshold_for(shift / 2, arl0)
-        return Tuning(magnitude, sigma, float(threshold), float(arl0))
+        shift = options.shift or DEFAULT_SHIFT
+        if sigma and not threshold:  # sigma is the gauge's unit
+            threshold = (magnitude or shift) * threshold_for((magnitude or shift) / 2, arl0)
+        return Tuning(magnitude, float(shift), sigma, float(threshold), float(arl0))
 
     def _warm_up(self) -> None:
         """Start the chart if there are enough points to learn what was not given."""

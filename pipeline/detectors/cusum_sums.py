@@ -22,6 +22,7 @@ class Tuning(NamedTuple):
     """The options in the gauge's unit; 0 stands for one that is to be learnt."""
 
     magnitude: float
+    shift: float
     sigma: float
     threshold: float
     arl0: float
@@ -127,7 +128,7 @@ def _start_block(sums: Record, spread: Record, tuning: Tuning, values: Floats, d
         safe = max(sums.rise_from if sums.rise > sums.fall else sums.fall_from, sums.row - HISTORY // 2)
     _learn_until(sums, spread, tuning, values, dropped, safe, sums.level)
     sums.variance = tuning.sigma**2 if tuning.sigma else spread.long_run
-    sums.magnitude = tuning.magnitude or tuning.sigma or math.sqrt(spread.variance)
+    sums.magnitude = tuning.magnitude or tuning.shift * (tuning.sigma or math.sqrt(spread.variance))
     sums.threshold = tuning.threshold or _threshold(sums.magnitude / math.sqrt(sums.variance), tuning.arl0)
     # A level that rests on few points may be off, and must not pass for a change.
     sums.slack = sums.magnitude / 2 + (
