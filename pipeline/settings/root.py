@@ -40,8 +40,12 @@ class Settings(Section):
         if is_cron(text):
             from croniter import croniter
 
-            if not croniter.is_valid(text):
-                raise ValueError(f"{text!r} is not a cron line. '0 * * * *' is every hour.")
+            try:
+                croniter(text).get_next()
+            except ValueError:
+                raise ValueError(
+                    f"{text!r} is not a cron line that ever fires. '0 * * * *' is hourly."
+                ) from None
         elif parse_duration(text) < STRIDE:
             raise ValueError("the shortest interval is 25m, the stride of the windows.")
         return text

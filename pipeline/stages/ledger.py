@@ -61,10 +61,14 @@ def record_batch(
             run(con, "load/note_inbox_file", topic=order.topic, settings=digest, **file)
 
 
+def is_overtaken(con: Connection, order: Order) -> bool:
+    """Whether another run has moved the source's cursor. The next pull takes up from there."""
+    stored = dict(run(con, "load/cursors", topic=order.topic).fetchall()).get(order.source, "null")
+    return order.kind == "live" and json.loads(stored) != order.cursor
+
+
 def advance_cursor(con: Connection, order: Order, cursor: dict[str, Any] | None) -> None:
-    """Leave the cursor alone if another run has moved it since this one read it."""
-    stored = dict(run(con, "load/cursors", topic=order.topic).fetchall()).get(order.source)
-    if cursor is not None and json.loads(stored or "null") == order.cursor:
+    if cursor is not None:
         run(con, "load/set_cursor", topic=order.topic, source=order.source, cursor=json.dumps(cursor))
 
 

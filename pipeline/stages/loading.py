@@ -57,7 +57,11 @@ def _load_or_record_failure(
         receipt = batch.receipt()
         if receipt.error:
             raise (InputError if receipt.bad_input else MoodshiftError)(receipt.error)
-        if not receipt.postponed:
+        if ledger.is_overtaken(con, order):
+            log.info(
+                "%s: another run pulled %s meanwhile, so this pull is dropped.", order.topic, order.source
+            )
+        elif not receipt.postponed:
             with transaction(con):
                 _Load(context, con, batch, order, receipt, recipe_for(context, batch)).run(validator)
     except (duckdb.IOException, duckdb.FatalException):
@@ -155,6 +159,7 @@ class _Load:
             note=receipt.source_error,
         )
         ledger.record_batch(self.context, con, order, entry, final=True, last_new_at=verdict.last_new_at)
+        ledger.advance_cursor(con, order, receipt.cursor)
         log.info("%s: %s: %s.", topic.name, order.source, entry)
 
     def _record_coverage(self, verdict: incoming.Verdict) -> None:
@@ -163,7 +168,6 @@ class _Load:
             coverage.record_missed(con, order.topic, order.source, receipt.missed)
             coverage.record_covered(con, order.topic, order.source, receipt.covered)
             coverage.update_gaps(con, order.topic)
-            ledger.advance_cursor(con, order, receipt.cursor)
             if receipt.source_error:
                 self.context.report(
                     con, Problem(order.topic, "pull", f"{order.source}: {receipt.source_error}")

@@ -1,6 +1,7 @@
 """The night's work: second opinions, states, retention, the backup and the digest."""
 
 import logging
+from importlib.util import find_spec
 
 from pipeline import clock, monitor, reports
 from pipeline.stages import retention
@@ -13,9 +14,12 @@ log = logging.getLogger(__name__)
 
 
 def review(context: Context) -> None:
+    cross_check(context)
+    if not (find_spec("jax") and find_spec("optax")):
+        log.info("States are not learnt: that needs Moodshift's `states` extra.")
+        return
     from pipeline.states import update_states
 
-    cross_check(context)
     with open_warehouse(context.home) as con:
         for topic in context.stored(con):
             if not topic.stale_from:

@@ -33,7 +33,14 @@ class Gap:
     since: datetime
     until: datetime
     partial: bool
-    reasons: set[str]
+    blind: set[tuple[str, str]]  # each source that should have seen it, with why it did not where known
+
+    @property
+    def reason(self) -> str:
+        explained = {source for source, why in self.blind if why}
+        reasons = {why.rstrip(".") for _, why in self.blind if why}
+        reasons |= {f"{source}: not covered" for source, _ in self.blind if source not in explained}
+        return "; ".join(sorted(reasons)[:3]) or _UNSEEN
 
 
 def spans(con: Connection, topic: str) -> list[Span]:
@@ -86,7 +93,7 @@ def update_gaps(con: Connection, topic: str) -> None:
         since=[gap.since for gap in gaps],
         until=[gap.until for gap in gaps],
         partial=[gap.partial for gap in gaps],
-        reason=["; ".join(sorted(gap.reasons)[:3]) for gap in gaps],
+        reason=[gap.reason for gap in gaps],
     )
 
 
@@ -103,19 +110,14 @@ def _gaps(con: Connection, topic: str) -> list[Gap]:
     gaps: list[Gap] = []
     for since, until, labels in _sweep(marks):
         seeing = {source for source, why in labels if why is None}
-        blind = {
-            source: why
-            for source, why in sorted(labels, key=lambda label: label[1] or "")
-            if source not in seeing
-        }
+        blind = {(source, why or "") for source, why in labels if source not in seeing}
         if seeing and not blind:
             continue
-        reasons = {why or f"{source}: not covered" for source, why in blind.items()} or {_UNSEEN}
         if gaps and gaps[-1].until == since and gaps[-1].partial == bool(seeing):
             gaps[-1].until = until
-            gaps[-1].reasons |= reasons
+            gaps[-1].blind |= blind
         else:
-            gaps.append(Gap(since, until, bool(seeing), reasons))
+            gaps.append(Gap(since, until, bool(seeing), blind))
     return gaps
 
 

@@ -29,6 +29,11 @@ WITH names AS (
     SELECT topic, 2, name || ' is not loaded; `batches` says why. It is read again once it or the settings change.'
     FROM unread_files
     UNION
+    SELECT topic, 2, concat('alerts waiting for ', destination, ': ', count(*), '. ', arg_max(error, queued_at))
+    FROM alerts
+    WHERE status = 'pending'
+    GROUP BY topic, destination
+    UNION
     SELECT topic, 2, expectation || ': expected ' || expected || ', found ' || observed
     FROM latest_checks
     WHERE status IN ('failed', 'error')
