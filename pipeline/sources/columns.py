@@ -6,8 +6,8 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import names
+from pipeline.sources.formats.rows import NoSuchColumn, Table, find_column, listed, share
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.rows import NoSuchColumn, Table, find_column, listed, share
 from pipeline.sources.time_columns import time_share
 
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from pipeline.errors import InputError
 from pipeline.sources import names
+from pipeline.sources.formats.rows import Table, find_column, listed
 from pipeline.sources.numbers import is_number, parse_numbers, tidy_numbers
-from pipeline.sources.rows import Table, find_column, listed
 from pipeline.sources.tables import open_table, trimmed
 from pipeline.sources.time_columns import TimeColumns, choose_time, describe_time, time_share, zone_of
 from pipeline.sources.times import TimeReader, why_unreadable

@@ -15,9 +15,9 @@ from pipeline.sources.columns import (
     choose_columns,
     is_sentiment140,
 )
+from pipeline.sources.formats.rows import NoSuchColumn, Rows, Table, listed
 from pipeline.sources.networks import reddit
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.rows import NoSuchColumn, Rows, Table, listed
 from pipeline.sources.texts import without_markup
 from pipeline.sources.time_columns import TimeColumns, choose_time, describe_time, zone_of
 from pipeline.sources.times import TimeReader

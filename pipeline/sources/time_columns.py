@@ -8,7 +8,7 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.rows import Table, find_column, listed, share
+from pipeline.sources.formats.rows import Table, find_column, listed, share
 from pipeline.sources.stamps import MISSING, SECOND, read_stamps
 from pipeline.sources.zones import find_zone, zone_in_header
 

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.errors import InputError
-from pipeline.sources import delimited, limits
+from pipeline.sources import limits
 from pipeline.sources.files import read_posts
+from pipeline.sources.formats import delimited
 from tests.sources.reading import iso, read
 
 HEADER = "id,created_at,author,text\n"

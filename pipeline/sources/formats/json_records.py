@@ -11,8 +11,8 @@ import msgspec
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.chunk import Reject
-from pipeline.sources.decoding import Text
-from pipeline.sources.json_shapes import WRAPPERS, record_lists
+from pipeline.sources.formats.decoding import Text
+from pipeline.sources.formats.json_shapes import WRAPPERS, record_lists
 
 _REMARK = r"//[^\n]*+|```\w*+"
 # The account archive is a script that assigns an array to a name.

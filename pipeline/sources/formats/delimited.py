@@ -11,11 +11,11 @@ from itertools import chain
 import polars as pl
 
 from pipeline.sources import limits, names
-from pipeline.sources.csv_blocks import read_block
-from pipeline.sources.csv_rows import Dialect, Parsed, RowParser
-from pipeline.sources.decoding import Text
-from pipeline.sources.headers import Header, find_header, is_typed
-from pipeline.sources.rows import Rows, Table, text_frame
+from pipeline.sources.formats.csv_blocks import read_block
+from pipeline.sources.formats.csv_rows import Dialect, Parsed, RowParser
+from pipeline.sources.formats.decoding import Text
+from pipeline.sources.formats.headers import Header, find_header, is_typed
+from pipeline.sources.formats.rows import Rows, Table, text_frame
 from pipeline.sources.spellings import shape_of, spelling_of
 
 # On a tie the earlier wins: a comma is the likeliest to be part of a value.

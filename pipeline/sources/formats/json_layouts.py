@@ -12,12 +12,12 @@ import polars as pl
 from pipeline.errors import InputError
 from pipeline.sources import limits, names
 from pipeline.sources.chunk import Chunk, Reject
-from pipeline.sources.decoding import Text
-from pipeline.sources.json_records import Batch, batches
-from pipeline.sources.json_shapes import unwrapped
+from pipeline.sources.formats.decoding import Text
+from pipeline.sources.formats.json_records import Batch, batches
+from pipeline.sources.formats.json_shapes import unwrapped
+from pipeline.sources.formats.rows import Rows, Table
 from pipeline.sources.networks import bluesky, mastodon, reddit, twitter
 from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
-from pipeline.sources.rows import Rows, Table
 from pipeline.sources.times import TimeReader
 
 Path = tuple[str, ...]

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.archives import Document
+from pipeline.sources.formats.archives import Document
 
 log = logging.getLogger(__name__)
 
