@@ -21,6 +21,9 @@ from pipeline.scoring.base import Scorer
 from pipeline.settings import Topic
 from pipeline.warehouse.session import Connection, records, registered, run
 
+# Where no term sets a change apart, its terms are this many of the words that were used most.
+USUAL_WORDS = 5
+
 
 def _list_of(**fields: Any) -> pl.List:
     return pl.List(pl.Struct(fields))
@@ -83,7 +86,7 @@ def _explain(
         **words,
         "change_id": change.change_id,
         "summary": summarise(change, sides, words["rising"], words["fading"], note),
-        "terms": [entry["term"] for entry in words["rising"]],
+        "terms": [entry["term"] for entry in words["rising"] or words["cloud_after"][:USUAL_WORDS]],
         "note": note and f"{note[0].upper()}{note[1:]}.",
         "posts_before": sides[0].posts,
         "posts_after": sides[1].posts,

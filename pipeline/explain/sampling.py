@@ -41,7 +41,13 @@ class Side:
     posts: int = 0
     positive: float | None = None
     negative: float | None = None
+    score: float | None = None
+    squared_score: float | None = None
     checksum: int = 0
+
+    @property
+    def variance(self) -> float:
+        return max((self.squared_score or 0) - (self.score or 0) ** 2, 0)
 
 
 def census(con: Connection, topic: str, change: Change) -> tuple[Side, Side]:

@@ -1,25 +1,28 @@
 """One sentence that says what changed, by how much, and what people were saying."""
 
+import math
+
 from pipeline.explain.ranking import Term
 from pipeline.explain.sampling import Change, Side
 from pipeline.wording import amount, growth, leading_terms, listed, percent, rate_unit, signed
 
 # A sentence names only terms far beyond chance: one in thousands of terms is mildly surprising.
 SURE_STRENGTH = 12
-# The weaker signal is mentioned when it moved this much.
+# The weaker signal is mentioned when it moved this much, and by more than chance would.
 NOTABLE_RATIO = 1.3
 NOTABLE_SHIFT = 0.05
+STANDARD_ERRORS = 3
 
 
 def summarise(
     change: Change, sides: tuple[Side, Side], rising: list[Term], fading: list[Term], note: str | None
 ) -> str:
     if change.signal == "volume":
-        clauses = [_volume(change), _sentiment(change) if _mood_moved(change) else ""]
+        clauses = [_volume(change), _sentiment(change) if _mood_moved(change, sides) else ""]
     else:
         clauses = [
             _sentiment(change) + _shares(change, *sides),
-            _volume(change) if _volume_moved(change) else "",
+            _volume(change) if _volume_moved(change, sides) else "",
         ]
     sentence = ", and ".join(filter(None, clauses)) + _talk(change, rising, fading)
     return f"{sentence[0].upper()}{sentence[1:]}{f'; {note}' if note else ''}."
@@ -75,13 +78,21 @@ def _verb(rose: bool) -> str:
     return "rose" if rose else "fell"
 
 
-def _mood_moved(change: Change) -> bool:
+def _mood_moved(change: Change, sides: tuple[Side, Side]) -> bool:
     before, after = change.sentiment_before, change.sentiment_after
-    return before is not None and after is not None and abs(after - before) >= NOTABLE_SHIFT
+    if before is None or after is None:
+        return False
+    error = math.sqrt(max(side.variance for side in sides)) * _noise(sides)
+    return abs(after - before) >= max(NOTABLE_SHIFT, STANDARD_ERRORS * error)
 
 
-def _volume_moved(change: Change) -> bool:
+def _volume_moved(change: Change, sides: tuple[Side, Side]) -> bool:
     before, after = change.volume_before, change.volume_after
-    return (
-        before is not None and after is not None and max(before, after) > NOTABLE_RATIO * min(before, after)
-    )
+    if not before or not after:
+        return False
+    return abs(math.log(after / before)) >= max(math.log(NOTABLE_RATIO), STANDARD_ERRORS * _noise(sides))
+
+
+def _noise(sides: tuple[Side, Side]) -> float:
+    """The standard error of a difference between the sides, for a quantity of variance 1."""
+    return math.sqrt(sum(1 / max(side.posts, 1) for side in sides))

@@ -20,7 +20,7 @@ def write_reports(home: Home, settings: "Settings") -> Path:
 
 
 def write_digest(home: Home, settings: "Settings", day: date | None = None) -> Path:
-    """Write the digest of `day` in the reports' time zone (by default yesterday), and return it."""
+    """Write the digest of `day` in the reports' time zone (as a rule, yesterday), and return it."""
     from pipeline.reports.site import write_day
 
     return write_day(home, settings, day)

@@ -1,12 +1,13 @@
 """One day across all topics: its changes, how it compares with the week before, and its data quality.
 
-It quotes no posts. A digest is never rewritten, so a quote would outlive the post's retention.
+It quotes no posts. An old digest is not rewritten, so a quote would outlive the post's retention.
 """
 
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
+from pipeline.clock import now
 from pipeline.durations import DAY
 from pipeline.reports.folder import Folder
 from pipeline.reports.model import ChangeRow, TopicRow
@@ -15,7 +16,8 @@ from pipeline.reports.sparks import Spark, fill
 from pipeline.reports.timeline import MAX_GAPS
 from pipeline.warehouse.session import Connection, records, run
 
-_SECTIONS = ("day_changes", "day_totals", "day_checks", "day_anomalies", "accounts", "gaps")
+_RESULTS = ("day_changes", "day_totals", "day_anomalies", "gaps")
+_RECORDS = ("day_checks", "accounts")
 
 
 def write_digest_page(
@@ -25,8 +27,13 @@ def write_digest_page(
         datetime.combine(day + timedelta(days=days), time(), renderer.zone) for days in (0, 1, -7)
     )
     period = {"since": since, "until": until, "week_before": week_before}
-    scope = {"topics": [topic.name for topic in topics], "each": MAX_GAPS, **period}
-    sections = {name: grouped(records(con, f"reports/{name}", **scope), "topic") for name in _SECTIONS}
+    worked = _period_of_work(con, since, until)
+    scope = {"topics": [topic.name for topic in topics], "each": MAX_GAPS}
+    sections = {
+        name: grouped(records(con, f"reports/{name}", **scope, **times), "topic")
+        for names, times in ((_RESULTS, period), (_RECORDS, worked))
+        for name in names
+    }
     entries = [
         _entry(topic, {name: rows.get(topic.name, []) for name, rows in sections.items()}, **period)
         for topic in topics
@@ -38,9 +45,17 @@ def write_digest_page(
         name,
         day=day,
         entries=sorted(entries, key=lambda entry: -sum(change.weight for change in entry["changes"])),
-        runs=dict(run(con, "reports/day_runs", **period).fetchall()),
+        runs=dict(run(con, "reports/day_runs", **worked).fetchall()),
+        worked=worked,
     )
     return folder.write(name, page)
+
+
+def _period_of_work(con: Connection, since: datetime, until: datetime) -> dict[str, datetime]:
+    """The day itself; but the posts of a day without runs were loaded later, so then the last 24 hours."""
+    if run(con, "reports/day_runs", since=since, until=until).fetchall():
+        return {"since": since, "until": until}
+    return {"since": now() - timedelta(days=1), "until": now()}
 
 
 def _entry(

@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from pipeline.reports.links import change_anchor, topic_folder
-from pipeline.wording import amount, counted, growth, leading_terms, rate_unit, signed
+from pipeline.wording import amount, counted, growth, rate_unit, signed
 
 # A shift of the mean score that is about as striking as a doubling of the volume.
 _SHIFT_PER_DOUBLING = 0.15
@@ -106,7 +106,8 @@ class ChangeRow:
 
     @property
     def leading_terms(self) -> list[str]:
-        return leading_terms(self.terms or [])
+        """Those that the summary names, which are beyond doubt."""
+        return [term for term in self.terms or [] if f"“{term}”" in (self.summary or "")]
 
     @property
     def shift(self) -> float | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, timedelta
+from datetime import date, timedelta, tzinfo
 from pathlib import Path
 
 from pipeline.clock import now
@@ -26,10 +26,23 @@ def write_site(home: Home, settings: Settings) -> Path:
 
 def write_day(home: Home, settings: Settings, day: date | None) -> Path:
     with _writing(home, settings) as (con, folder, renderer, topics):
-        yesterday = now().astimezone(renderer.zone).date() - timedelta(days=1)
-        digest = write_digest_page(con, folder, renderer, topics, day or yesterday)
+        days = [day] if day else _days_to_digest(topics, renderer.zone)
+        digests = [write_digest_page(con, folder, renderer, topics, each) for each in days]
         _write_pages(con, folder, renderer, topics)
-        return digest
+        return digests[-1]
+
+
+def _days_to_digest(topics: list[TopicRow], zone: tzinfo) -> list[date]:
+    """Yesterday. If no topic reaches it, as after loading an old file, also the day of the newest post."""
+    yesterday = now().astimezone(zone).date() - timedelta(days=1)
+    spans = [
+        (topic.first_at.astimezone(zone).date(), topic.last_post_at.astimezone(zone).date())
+        for topic in topics
+        if topic.first_at and topic.last_post_at
+    ]
+    if not spans or any(first <= yesterday <= last for first, last in spans):
+        return [yesterday]
+    return [yesterday, max(last for _, last in spans)]
 
 
 @contextmanager

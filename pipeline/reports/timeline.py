@@ -1,4 +1,4 @@
-"""The data of a topic's zoomable charts. Times are seconds from 1970, and scores and sums are in thousandths."""
+"""The data of the zoomable charts. Times are seconds from 1970; scores and sums are in thousandths."""
 
 from bisect import bisect_left
 from datetime import datetime, timedelta, tzinfo

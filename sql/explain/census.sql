@@ -4,6 +4,8 @@ SELECT
     count(*) AS posts,
     avg(positive::DECIMAL(9, 6)) AS positive,
     avg(negative::DECIMAL(9, 6)) AS negative,
+    avg(score::DECIMAL(18, 6)) AS score,
+    avg((score * score)::DECIMAL(18, 6)) AS squared_score,
     bit_xor(tiebreak) AS checksum
 FROM counted_posts
 WHERE topic = $topic AND posted_at >= $before_from AND posted_at < $after_until

@@ -44,9 +44,16 @@ def test_says_what_happened_how_much_and_why():
     assert why["note"] is None
 
 
-def test_the_same_talk_at_a_higher_rate_names_no_terms():
+def test_the_same_talk_at_a_higher_rate_names_no_terms_in_the_summary():
     why = result(explained(conversation(talk(300, False), talk(900, True))))
     assert why["summary"] == "Volume rose 3-fold, from 30 to 90 posts a minute."
+    assert why["rising"] == []
+    assert why["terms"] == [word["term"] for word in why["cloud_after"][:5]]
+
+
+def test_the_mood_of_a_handful_of_posts_is_not_remarked_on():
+    posts = conversation(talk(3, False, ["awful {}"]), talk(300, True, ["awful {}", "great {}"]))
+    assert "sentiment" not in result(explained(posts))["summary"]
 
 
 def test_a_fall_names_what_people_stopped_saying():

@@ -129,6 +129,7 @@ def test_the_digest_holds_one_local_day_and_its_data_quality(home, settings):
         add_check(con, "long", "coverage", "failed", noon)
         counts = {"rows_read": 1000, "stored": 900, "duplicate": 60, "filtered": 30, "rejected": 10}
         named = {"batch_id": "b", "run_id": "r", "topic": "long", "source": "s", "status": "loaded"}
+        insert(con, "runs", run_id="r", kind="hourly", started_at=noon, status="succeeded", staged=False)
         insert(con, "batches", **named, **counts, loaded_at=noon)
         [(posts,)] = con.execute(
             "SELECT count(*) FROM posts WHERE (posted_at AT TIME ZONE 'America/New_York')::DATE = ?",
@@ -139,6 +140,11 @@ def test_the_digest_holds_one_local_day_and_its_data_quality(home, settings):
     assert "1,000 900 60 30 10" in digest
     assert "Mend coverage." in digest
     assert "digests/2025-03-23.html" in (home.reports / "index.html").read_text("utf-8")
+
+
+def test_a_home_of_old_posts_gets_the_digest_of_its_last_day_too(home, settings):
+    assert write_digest(home, settings).name == "2025-05-02.html"
+    assert "Nothing was collected on this day" in text_of(max(home.reports.glob("digests/*")))
 
 
 def test_downloads_hold_the_changes_in_the_reports_zone(written):

@@ -33,7 +33,7 @@ function drawVolume(canvas, buckets, top, bottom) {
 }
 
 function drawSentiment(canvas, buckets, top, bottom) {
-  const least = Math.min(Math.max(sumOf(buckets, "scored") / 300, 60), sumOf(buckets, "scored") / 20);
+  const least = Math.min(Math.max(sumOf(buckets, "scored") / 250, 120), sumOf(buckets, "scored") / 20);
   const lines = stretchesOf(buckets).map(stretch => pooledScores(stretch, least));
   const y = canvas.pane(top, bottom, ...scoreRange(lines.flat().map(([, score]) => score)), signedText);
   canvas.lines(lines, y, "line");
@@ -54,7 +54,7 @@ function placeChanges(canvas, signal) {
   const changes = data.changes.filter(change => change.signal === signal && inView(canvas.view, change.at));
   for (const change of changes.sort((a, b) => b.weight - a.weight)) {
     const x = canvas.x(change.at);
-    if (placed.every(other => Math.abs(other.x - x) >= 11)) placed.push({ change, x, from: x - 7, to: x + 7 });
+    if (placed.every(other => Math.abs(other.x - x) >= 12)) placed.push({ change, x, from: x - 7, to: x + 7 });
   }
   for (const count of [1, 2]) {
     for (const spot of placed.filter(spot => spot.change.terms.length >= count)) {
@@ -95,7 +95,7 @@ function timelineChart(container, view) {
   drawSentiment(canvas, buckets, ...mood);
   const marked = drawChanges(canvas, "volume", volume[0] - 12, mood[1]) + drawChanges(canvas, "sentiment", mood[0] - 12, mood[1]);
   const present = data.changes.filter(change => inView(view, change.at)).length;
-  const crowded = marked < present ? ` · ${marked} of ${present} changes marked; zoom in for the rest` : "";
+  const crowded = marked < present ? ` · ${marked} of ${present.toLocaleString("en")} changes marked; zoom in for the rest` : "";
   document.getElementById("view").textContent = periodText(view.since, view.until) + crowded;
   return { canvas, describe: time => describeBucket(buckets, time) };
 }
