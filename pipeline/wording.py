@@ -53,15 +53,3 @@ def counted(count: int, noun: str) -> str:
 
 def listed(items: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def leading_terms(terms: list[str]) -> list[str]:
-    """The first three terms that share no word. "0-1" only says "1-0" again."""
-    named: list[str] = []
-    said: set[str] = set()
-    for term in terms:
-        words = {"-".join(sorted(word.split("-"))) for word in term.split()}
-        if not words & said:
-            named.append(term)
-            said |= words
-    return named[:3]

@@ -1,5 +1,6 @@
 """Which terms set one side of a change apart from the other."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -16,8 +17,10 @@ CLOUD_SIZE = 24
 SCORE_WORDS = 6
 CANDIDATES = 150
 MAX_MENTIONS = 2
-# Dunning's G² that one term reaches by chance once in a hundred times.
+# Dunning's G² that one term reaches by chance once in a hundred times, and once in a thousand.
+# Phrases, of which there are many more than words, need the second.
 MIN_STRENGTH = 6.6
+SURE_STRENGTH = 10.8
 # A phrase stands in for a word when it makes up this much of the word's use.
 PHRASE_SHARE = 0.8
 # So many terms may come from what is nearly the same set of messages.
@@ -48,11 +51,17 @@ def _ranked(counts: Counts, side: str, other: str) -> list[Term]:
         (other_total - there, other_total * (1 - pooled)),
     ]
     surprise = pl.sum_horizontal(pl.when(seen > 0).then(seen * (seen / due).log()) for seen, due in cells)
+    # The best of many terms is mildly surprising by chance. Unless it is beyond that, nothing stands out.
+    contenders = ((counts.terms["before"] + counts.terms["after"]) >= 4).sum()
+    stands_out = pl.col("strength").max() >= 2 + 2 * math.log(max(contenders, 1))
+    least = (
+        pl.when(pl.col("term").str.contains(" ", literal=True)).then(SURE_STRENGTH).otherwise(MIN_STRENGTH)
+    )
     return (
         counts.terms.lazy()
         .filter(here >= 2, here / total > there / other_total)
         .select("term", before="share_before", after="share_after", strength=(2 * surprise).round(2))
-        .filter(pl.col("strength") >= MIN_STRENGTH)
+        .filter(pl.col("strength") >= least, stands_out)
         .sort("strength", "term", descending=[True, False])
         .head(CANDIDATES)
         .with_columns(pl.col("before", "after").round(4))

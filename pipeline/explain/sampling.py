@@ -70,7 +70,7 @@ def sample(con: Connection, topic: str, change: Change, before: Side, after: Sid
 def _side(con: Connection, topic: str, since: datetime, until: datetime, posts: int) -> pl.DataFrame:
     def read(start: datetime, end: datetime, size: int) -> pl.DataFrame:
         bounds = {"since": start, "until": end, "size": size, "characters": MAX_CHARACTERS + 1}
-        return query(con, "explain/sample", topic=topic, **bounds).pl()
+        return pl.DataFrame(query(con, "explain/sample", topic=topic, **bounds).pl())
 
     if posts > SCAN_LIMIT:
         stride = (until - since) / STRETCHES

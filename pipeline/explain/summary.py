@@ -2,12 +2,10 @@
 
 import math
 
-from pipeline.explain.ranking import Term
+from pipeline.explain.ranking import SURE_STRENGTH, Term
 from pipeline.explain.sampling import Change, Side
-from pipeline.wording import amount, growth, leading_terms, listed, percent, rate_unit, signed
+from pipeline.wording import amount, growth, listed, percent, rate_unit, signed
 
-# A sentence names only terms far beyond chance: one in thousands of terms is mildly surprising.
-SURE_STRENGTH = 12
 # The weaker signal is mentioned when it moved this much, and by more than chance would.
 NOTABLE_RATIO = 1.3
 NOTABLE_SHIFT = 0.05
@@ -71,7 +69,19 @@ def _talk(change: Change, rising: list[Term], fading: list[Term]) -> str:
 
 def _sure(terms: list[Term]) -> str:
     sure = [entry["term"] for entry in terms if entry["strength"] >= SURE_STRENGTH]
-    return listed([f"“{term}”" for term in leading_terms(sure)])
+    return listed([f"“{term}”" for term in _leading(sure)])
+
+
+def _leading(terms: list[str]) -> list[str]:
+    """The first three terms that share no word. "0-1" only says "1-0" again."""
+    named: list[str] = []
+    said: set[str] = set()
+    for term in terms:
+        words = {"-".join(sorted(word.split("-"))) for word in term.split()}
+        if not words & said:
+            named.append(term)
+            said |= words
+    return named[:3]
 
 
 def _verb(rose: bool) -> str:

@@ -61,7 +61,9 @@ def _period_of_work(con: Connection, since: datetime, until: datetime) -> dict[s
 def _entry(
     topic: TopicRow, rows: dict[str, list[Any]], since: datetime, until: datetime, week_before: datetime
 ) -> dict[str, Any]:
-    totals = next(iter(rows["day_totals"]), {"posts": 0, "score": None, "week_posts": 0, "week_score": None})
+    totals: dict[str, Any] = next(
+        iter(rows["day_totals"]), {"posts": 0, "score": None, "week_posts": 0, "week_score": None}
+    )
     week_seen = _seconds_seen(topic, rows["gaps"], week_before, since)
     return {
         **totals,
