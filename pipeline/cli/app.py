@@ -5,6 +5,7 @@ import typer
 from pipeline.cli.check import check
 from pipeline.cli.demo import demo
 from pipeline.cli.detect import detect
+from pipeline.cli.evaluate import evaluate
 from pipeline.cli.history import changes, sql, status
 from pipeline.cli.init import init
 from pipeline.cli.run import nightly, recompute, run
@@ -38,6 +39,7 @@ app.command()(sql)
 app.command("train-scorer")(train_scorer)
 app.command()(score)
 app.command()(detect)
+app.add_typer(evaluate, name="evaluate")
 app.command()(recompute)
 app.command()(nightly)
 app.command()(backup)

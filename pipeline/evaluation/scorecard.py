@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from pipeline.durations import WEEK
 from pipeline.errors import InputError
 from pipeline.evaluation.chance import clock_ticks
-from pipeline.evaluation.matching import Tally, Tolerance, match, positions, sides
+from pipeline.evaluation.matching import Tally, Tolerance, match, positions, sides, tally
 from pipeline.evaluation.retrieval import episodes, score_alerts
 from pipeline.evaluation.segments import adjusted_rand, bcubed, covering, rand
 
@@ -45,7 +45,8 @@ class Scorecard:
         self.tolerance = sides(tolerance)
         self.start, self.step, self.end = start, step, start + step * len(self.volume)
         before, after = self.tolerance
-        self._episodes = episodes(self.volume, self._index(self.events), (before / step, after / step))
+        onsets = np.minimum(self._index(self.events), len(self.volume) - 1)
+        self._episodes = episodes(self.volume, onsets, (before / step, after / step))
         self._weeks = float(np.isfinite(self.volume).sum()) * step / WEEK
 
     def score(self, onsets: ArrayLike, alerts: ArrayLike | None = None) -> Scores:
@@ -57,23 +58,12 @@ class Scorecard:
         pairs = match(self.events, began, self.tolerance)
         counts = Tally(len(pairs), len(self.events), len(began))
         delays = [raised[detection] - self.events[event] for event, detection in pairs]
-        partitions = self._index(self.events), self._index(began), len(self.volume)
-        cubed = bcubed(*partitions)
         return {
-            "detections": counts.detections,
-            "hits": counts.hits,
-            "precision": counts.precision,
-            "recall": counts.recall,
-            "f1": counts.f1,
+            **_of_counts(counts),
+            "retrieval": score_alerts(self._episodes, self._index(raised)),
             "delay": float(np.mean(delays)) if delays else math.nan,
             "false_alarms_per_week": counts.false_alarms / self._weeks,
-            "retrieval": score_alerts(self._episodes, self._index(raised)),
-            "covering": covering(*partitions),
-            "rand": rand(*partitions),
-            "adjusted_rand": adjusted_rand(*partitions),
-            "bcubed_precision": cubed.precision,
-            "bcubed_recall": cubed.recall,
-            "bcubed_f": cubed.f1,
+            **_of_partitions(self._index(self.events), self._index(began), len(self.volume)),
         }
 
     def clock(self, interval: float) -> Scores:
@@ -98,6 +88,27 @@ class Scorecard:
 
     def _index(self, times: NDArray[np.float64]) -> NDArray[np.int64]:
         return np.clip((times - self.start) // self.step, 0, len(self.volume)).astype(np.int64)
+
+
+def score_positions(truth: ArrayLike, found: ArrayLike, length: int, tolerance: Tolerance = 0) -> Scores:
+    """The measures that need no series and no clock: only the positions of the changes."""
+    return _of_counts(tally(truth, found, tolerance)) | _of_partitions(truth, found, length)
+
+
+def _of_counts(counts: Tally) -> Scores:
+    return {name: getattr(counts, name) for name in ("detections", "hits", "precision", "recall", "f1")}
+
+
+def _of_partitions(truth: ArrayLike, found: ArrayLike, length: int) -> Scores:
+    cubed = bcubed(truth, found, length)
+    return {
+        "covering": covering(truth, found, length),
+        "rand": rand(truth, found, length),
+        "adjusted_rand": adjusted_rand(truth, found, length),
+        "bcubed_precision": cubed.precision,
+        "bcubed_recall": cubed.recall,
+        "bcubed_f": cubed.f1,
+    }
 
 
 def average(cards: Iterable[Scores]) -> Scores:
