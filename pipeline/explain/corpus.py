@@ -79,7 +79,7 @@ def _message_key() -> pl.Expr:
 
 
 def _messages(posts: pl.DataFrame) -> pl.DataFrame:
-    damped = 1 + pl.col("copies").log()
+    damped = pl.col("copies").sqrt()
     busy = pl.when(pl.col("author").is_not_null()).then(TEXTS_PER_AUTHOR / pl.len().over("after", "author"))
     # Sixty-fourths add up exactly, so no sum depends on the order of its rows.
     weight = (damped * busy.fill_null(1).clip(upper_bound=1) * 64).ceil() / 64
