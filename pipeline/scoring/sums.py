@@ -32,7 +32,8 @@ class WordSum(Scorer):
         self._weights = pl.DataFrame({"word": list(weights), "weight": list(weights.values())})
 
     def _score(self, texts: pl.Series) -> Scores:
-        cleaned = self._overrides.apply(prose(texts)).str.to_lowercase().str.replace_all("’", "'")
+        without_tags = self._overrides.apply(prose(texts)).str.replace_all(r"#\w+", " ")
+        cleaned = without_tags.str.to_lowercase().str.replace_all("’", "'")
         words = cleaned.str.extract_all(_WORD).to_frame("word").with_row_index("post").explode("word")
         found = words.join(self._weights, on="word", maintain_order="left")
         posts = found["post"].to_numpy()

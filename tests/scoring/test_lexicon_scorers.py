@@ -48,7 +48,7 @@ def test_afinn_sums_the_librarys_weights():
 
 
 def test_bing_counts_the_cleaned_words(nltk_data):
-    texts = ["RT @bad: GOOD, #great &amp; well-made http://t.co/bad", "not bad2", "naïve", "good bad"]
+    texts = ["RT @bad: GOOD, great #bad &amp; well-made http://t.co/bad", "not bad2", "naïve", "good bad"]
     assert score(texts, "bing").select("score", "label").rows() == [
         (3, "positive"),
         (-1, "negative"),
