@@ -35,6 +35,7 @@ def words_of(texts: pl.Series) -> pl.DataFrame:
     cleaned = (
         pl.col("text")
         .str.head(MAX_CHARACTERS)
+        .str.replace_all(r"Â\s", " ")  # a no-break space that was decoded twice
         .str.to_lowercase()
         .str.replace_all("’", "'", literal=True)
         .str.replace_all(_NOISE, " . ")

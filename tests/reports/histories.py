@@ -39,9 +39,14 @@ def add_check(con, topic, expectation, status, at=START, severity="warning"):
 
 
 def add_outage(con):
-    """One provisional change at START."""
+    """One provisional change at START, with its evidence."""
     topic = add_topic(con, "acme", outage())
-    add_change(con, topic, status="provisional")
+    add_change(con, topic, status="provisional", change_id="outage")
+    for minute in range(-9, 10):
+        sums = {"rise": 0.1, "fall": max(minute, 0), "threshold": 8}
+        insert(con, "cusum_curves", topic="acme", bin_start=START + timedelta(minutes=minute), **sums)
+    verdict = {"method": "pelt", "agreed": True, "offset_seconds": -30}
+    insert(con, "cross_checks", topic="acme", change_id="outage", started_at=START, **verdict)
     explain(con, topic)
 
 

@@ -84,6 +84,20 @@ def test_a_link_to_an_early_change_still_finds_its_card(visit, written, settings
     assert page.locator("article:target").get_attribute("id") == "change-day3"
 
 
+def test_a_link_to_a_withdrawn_change_says_so(visit, written, settings):
+    assert visit(links.change_link(written, settings, "acme", "gone")).locator("#withdrawn").is_visible()
+
+
+def test_the_cusum_curves_and_the_cross_check_are_shown(topic_page):
+    page = topic_page("acme")
+    rise, fall, limits = (
+        page.locator(f"#cusum .{name}").bounding_box() for name in ("rise", "fall", "threshold")
+    )
+    assert rise["height"] < 10 < fall["height"]
+    assert fall["y"] + fall["height"] > limits["y"] + limits["height"]
+    assert "Agreed 30 seconds earlier" in page.locator("#evidence").inner_text()
+
+
 def test_cards_can_be_read_without_javascript(topic_page):
     page = topic_page("acme", java_script_enabled=False)
     assert page.locator(".summary").inner_text().startswith("Volume rose 2-fold")

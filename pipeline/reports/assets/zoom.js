@@ -67,9 +67,11 @@ function follow(container) {
 }
 
 // A link from an alert outlives its card's place on this page.
-function forwardToEarlierPage() {
-  const moved = location.hash && data.changes.find(change => change.link.endsWith(`.html${location.hash}`));
-  if (moved) location.replace(moved.link);
+function followLink() {
+  const wanted = location.hash.startsWith("#change-");
+  const change = wanted && data.changes.find(change => change.link.endsWith(location.hash));
+  document.getElementById("withdrawn").hidden = !wanted || !!change;
+  if (change && change.link !== location.hash) location.replace(change.link);
 }
 
 for (const button of document.querySelectorAll(".toolbar button")) {
@@ -83,5 +85,5 @@ ACTIONS.all();
 new ResizeObserver(() => {
   if (containers[0].clientWidth !== drawn.get(containers[0]).canvas.width) show(view.since, view.until);
 }).observe(containers[0]);
-addEventListener("hashchange", forwardToEarlierPage);
-forwardToEarlierPage();
+addEventListener("hashchange", followLink);
+followLink();
