@@ -102,7 +102,7 @@ def test_survives_flat_stretches(method):
 
 
 @pytest.mark.parametrize("method", LEVELS)
-@pytest.mark.parametrize(("unit", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e12), (1e-3, -1e8), (-7, 0)])
+@pytest.mark.parametrize(("unit", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e12), (1e-3, -1e8), (7, 0)])
 def test_ignores_unit_and_offset(method, unit, offset):
     values = noisy((210, 0), (140, 4))
     expected = indices(values, method)
@@ -134,6 +134,12 @@ def test_a_step_with_no_noise(method):
 @pointwise
 def test_a_step_that_dwarfs_the_noise(method):
     assert indices(noisy((100, 0), (100, 1e9)), method) == [100]
+
+
+@pointwise
+def test_a_mirrored_series_changes_at_the_same_places(method):
+    values = noisy((210, 0), (140, 4))
+    assert indices(-values, method) == indices(values, method)
 
 
 @pointwise

@@ -71,10 +71,11 @@ def test_resuming_at_every_point_and_never_looking_ahead(method, options):
 @online
 def test_state_stays_bounded(method, options):
     random, stream, sizes = np.random.default_rng(0), Stream(method, **options), []
-    for length in (10_000, 40_000):
+    # The longest memory, burst's weeks of daily peaks, is full by the first measure.
+    for length in (50_000, 100_000):
         stream.update(random.poisson(30, length))
         sizes.append(len(json.dumps(stream.state())))
-    assert sizes[1] < 1.2 * sizes[0] < 200_000
+    assert sizes[1] < 1.15 * sizes[0] < 200_000
 
 
 def test_newer_or_damaged_state_is_refused():
