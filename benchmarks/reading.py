@@ -32,7 +32,7 @@ WORDS += ["the", "is", "not", "good", "platform", "waiting", "for", "an", "hour"
 
 
 def generate(count):
-    """Posts of about 90 bytes, some with quotes, entities and line breaks."""
+    """Posts of 14 words, some with quotes, entities and line breaks."""
     random = np.random.default_rng(1)
     words = [pl.lit(pl.Series(WORDS).gather(random.integers(0, len(WORDS), count))) for _ in range(14)]
     ending = pl.Series([""] * 47 + [' "on time"', " &amp; more", "\nSent from my seat"])

@@ -56,6 +56,16 @@ def test_bad_lines_are_rejected_and_odd_ones_read(write):
     assert chunk.rejects["line"].to_list() == [1, 7, 9]
 
 
+def test_a_broken_line_does_not_change_how_the_others_are_read(write):
+    sound = lines(
+        *RECORDS, '{"id":1850000000000000123,"time":"never","message":"x"}', {"id": 1.85e18, "time": TIME}
+    )
+    alone, beside = read(write(sound)), read(write(sound + "{oops\n"))
+    assert alone.posts.equals(beside.posts)
+    assert alone.posts["id"][-1] is None
+    assert alone.rejects.rows() == beside.rejects.rows()[:1]
+
+
 def test_a_broken_record_in_an_array_costs_only_itself(write):
     text = json.dumps(RECORDS, indent=1).replace('"post number 3"', '"post "number" 3"')
     chunk = read(write(text[:-40]))

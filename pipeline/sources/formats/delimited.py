@@ -13,7 +13,7 @@ import polars as pl
 from pipeline.sources import limits, names
 from pipeline.sources.formats.csv_blocks import read_block
 from pipeline.sources.formats.csv_rows import Dialect, Parsed, RowParser
-from pipeline.sources.formats.decoding import Text
+from pipeline.sources.formats.decoding import Text, count_lines
 from pipeline.sources.formats.headers import Header, find_header, is_typed
 from pipeline.sources.formats.rows import Rows, Table, text_frame
 from pipeline.sources.spellings import shape_of, spelling_of
@@ -138,7 +138,7 @@ def _read(text: Text, dialect: Dialect, columns: list[str], skip: int, wanted: l
         else:
             parsed = parser.parse(block.decode(), line, final=not fresh)
             rows, rest = _as_rows(parsed, positions), parsed.rest.encode()
-        line += block.count(b"\n") - rest.count(b"\n")
+        line += count_lines(block) - count_lines(rest)
         yield rows
 
 

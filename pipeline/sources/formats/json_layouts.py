@@ -3,17 +3,26 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import partial
+from functools import cache, partial
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
+import msgspec
 import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import limits, names
 from pipeline.sources.chunk import Chunk, Reject
 from pipeline.sources.formats.decoding import Text
-from pipeline.sources.formats.json_records import Batch, batches
+from pipeline.sources.formats.json_records import (
+    Batch,
+    batches,
+    decode_lines,
+    is_json_lines,
+    line_blocks,
+    nesting_limit,
+)
 from pipeline.sources.formats.json_shapes import unwrapped
 from pipeline.sources.formats.rows import Rows, Table
 from pipeline.sources.networks import bluesky, mastodon, reddit, twitter
@@ -129,14 +138,45 @@ def _shape(values: list[Any]) -> _Shape:
 
 
 def _read(text: Text, paths: dict[str, Path], shape: _Shape, wanted: list[str]) -> Iterator[Rows]:
-    for batch in batches(text):
-        flat = _flat(batch, shape)
-        cells = _cells(flat.values, {name: paths[name] for name in wanted})
-        yield Rows(cells, pl.Series(flat.lines, dtype=pl.Int64), partial(_content, flat.values), flat.rejects)
+    paths = {name: paths[name] for name in wanted}
+    if shape is _Shape.RECORDS and is_json_lines(text.head):
+        with nesting_limit():
+            for block, lines in line_blocks(text):
+                yield _picked_rows(block, lines, paths) or _rows(
+                    _flat(decode_lines(block, lines), shape), paths
+                )
+    else:
+        yield from (_rows(_flat(batch, shape), paths) for batch in batches(text))
 
 
-def _content(records: list[Record], row: int) -> str:
-    return as_json(records[row])
+def _rows(batch: Batch, paths: dict[str, Path]) -> Rows:
+    lines = pl.Series(batch.lines, dtype=pl.Int64)
+    return Rows(_cells(batch.values, paths), lines, lambda row: as_json(batch.values[row]), batch.rejects)
+
+
+def _picked_rows(block: bytes, lines: range, paths: dict[str, Path]) -> Rows | None:
+    """The fast way: decode only the wanted fields. None unless every line is one sound record."""
+    slots = {path[0]: f"field{position}" for position, path in enumerate(paths.values())}
+    try:
+        fields = [(slot, Any, None) for slot in slots.values()]
+        picked = msgspec.defstruct(
+            "Picked", fields, rename={slot: key for key, slot in slots.items()}, gc=False
+        )
+        records = msgspec.json.Decoder(picked).decode_lines(block)
+    except (ValueError, msgspec.DecodeError):
+        return None
+    if len(records) != len(lines):
+        return None
+    cells = [
+        _column(name, list(map(attrgetter(slots[path[0]]), records)), path) for name, path in paths.items()
+    ]
+    written = cache(lambda: block.split(b"\n"))
+    return Rows(pl.DataFrame(cells), pl.Series(lines, dtype=pl.Int64), lambda row: _tidied(written()[row]))
+
+
+def _tidied(line: bytes) -> str:
+    """A line as the other way would give it, so that a reject does not depend on its neighbours."""
+    return " ".join(map(as_json, decode_lines(line, range(1)).values))
 
 
 def _flat(batch: Batch, shape: _Shape) -> Batch:
@@ -169,10 +209,13 @@ def _paths(record: Record, parent: Path) -> Iterator[Path]:
 
 
 def _cells(records: list[Record], paths: dict[str, Path]) -> pl.DataFrame:
-    columns = []
-    for name, (first, *deeper) in paths.items():
-        values = [record.get(first) for record in records]
-        for key in deeper:
-            values = [value.get(key) if isinstance(value, dict) else None for value in values]
-        columns.append(as_strings(values).alias(name))
-    return pl.DataFrame(columns)
+    return pl.DataFrame(
+        [_column(name, [r.get(path[0]) for r in records], path) for name, path in paths.items()]
+    )
+
+
+def _column(name: str, outermost: list[Any], path: Path) -> pl.Series:
+    values = outermost
+    for key in path[1:]:
+        values = [value.get(key) if isinstance(value, dict) else None for value in values]
+    return as_strings(values).alias(name)

@@ -3,7 +3,9 @@
 import json
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any
 
 import msgspec
@@ -11,7 +13,7 @@ import msgspec
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.chunk import Reject
-from pipeline.sources.formats.decoding import Text
+from pipeline.sources.formats.decoding import Text, count_lines
 from pipeline.sources.formats.json_shapes import WRAPPERS, record_lists
 
 _REMARK = r"//[^\n]*+|```\w*+"
@@ -45,22 +47,34 @@ def is_json_lines(head: str) -> bool:
 
 
 def batches(text: Text) -> Iterator[Batch]:
+    with nesting_limit():
+        if is_json_lines(text.head):
+            yield from starmap(decode_lines, line_blocks(text))
+        else:
+            yield from _Walker(text).batches()
+
+
+@contextmanager
+def nesting_limit() -> Iterator[None]:
     try:
-        yield from _line_batches(text) if is_json_lines(text.head) else _Walker(text).batches()
+        yield
     except RecursionError:
         raise InputError("The JSON is nested deeper than the limit of about 900 levels.") from None
 
 
-def _line_batches(text: Text) -> Iterator[Batch]:
-    first = 1
+def line_blocks(text: Text) -> Iterator[tuple[bytes, range]]:
+    """Blocks of whole lines, with the lines' numbers."""
+    lines = range(1)
     for block in text.lines():
-        lines = range(first, first + block.count(b"\n"))
-        try:
-            values = _STRICT.decode_lines(block)
-        except msgspec.DecodeError:
-            values = []
-        yield Batch(values, lines) if len(values) == len(lines) else _careful_lines(block.split(b"\n"), first)
-        first = lines.stop
+        lines = range(lines.stop, lines.stop + count_lines(block))
+        yield block, lines
+
+
+def decode_lines(block: bytes, lines: range) -> Batch:
+    with suppress(msgspec.DecodeError):
+        if len(values := _STRICT.decode_lines(block)) == len(lines):
+            return Batch(values, lines)
+    return _careful_lines(block.split(b"\n"), lines.start)
 
 
 def _careful_lines(lines: list[bytes], first: int) -> Batch:
@@ -80,7 +94,8 @@ def _careful_lines(lines: list[bytes], first: int) -> Batch:
 
 def _lenient_line(line: str, number: int) -> tuple[list[Any], list[Reject]]:
     """NaN, half an emoji, a raw tab and two records on one line are not JSON, but are clear enough."""
-    values, position = [], _skip_space(line, 0)
+    values: list[Any] = []
+    position = _skip_space(line, 0)
     while position < len(line):
         try:
             value, end = _LENIENT.raw_decode(line, position)
@@ -120,7 +135,9 @@ class _Walker:
         self._rejects: list[Reject] = []
 
     def batches(self) -> Iterator[Batch]:
-        values, lines, start = [], [], 0
+        values: list[Any] = []
+        lines: list[int] = []
+        start = 0
         for line, value in self._document():
             values.append(value)
             lines.append(line)

@@ -56,16 +56,17 @@ def _by_id(items: Any) -> dict[str, Record]:
 
 
 def _tweet(tweet: Record, users: dict[str, Record], originals: dict[str, Record]) -> Post:
+    get = tweet.get
     original = _original(tweet, originals)
     text = (original and _whole_text(original)) or _whole_text(tweet)
-    user = part(tweet, "user") or part(tweet, "author") or users.get(str(tweet.get("author_id")), tweet)
-    author = user.get("screen_name") or user.get("username") or tweet.get("author_id")
-    number = tweet.get("id_str") or tweet.get("id")
+    user = get("user") or get("author") or (users and users.get(str(get("author_id"))))
+    if not isinstance(user, dict) or not user:
+        user = tweet
+    author = user.get("screen_name") or user.get("username") or get("author_id")
     # A long id is known by its shape. An early tweet's short one is X's only if the fields say so.
     certain = "id_str" in tweet or not _V2_KEYS.isdisjoint(tweet)
-    return Post(
-        tweet, number, tweet.get("created_at"), author, text, tweet.get("lang"), bool(original), certain
-    )
+    number = get("id_str") or get("id")
+    return Post(tweet, number, get("created_at"), author, text, get("lang"), bool(original), certain)
 
 
 def _original(tweet: Record, originals: dict[str, Record]) -> Record | None:
