@@ -7,7 +7,7 @@ runs real methods on generated conversations, and asks where the measures rank t
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,8 @@ LENGTH, TOLERANCE, BASELINE = 400, 5, 100
 EVENTS = np.array([60, 140, 220, 300])
 # The thesis's three methods first.
 METHODS = ("pelt", "binseg", "segneigh", "auto", "cusum", "ocpd")
+# At its default limit SegNeigh would stop short on the bursts, and owe its score to that.
+OPTIONS: Mapping[str, Mapping[str, Any]] = {"segneigh": {"max_changes": 50}}
 NO_ALERTS, CLOCK = "no alerts", "clock"
 # Scores closer than this are a tie.
 TIE = 0.01
@@ -152,7 +154,7 @@ def _trial(scenario: str, methods: Sequence[str], rng: np.random.Generator) -> d
     card = Scorecard(volume, events, TOLERANCE)
     scores = {}
     for method in methods:
-        changes = detect(volume, method)
+        changes = detect(volume, method, **OPTIONS.get(method, {}))
         alerts = [
             change.index if change.detected_index is None else change.detected_index for change in changes
         ]

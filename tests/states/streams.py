@@ -41,7 +41,9 @@ def stream(seed, order="ABAC", kind="mixed", stay=30, columns=3, period=SNIPPET,
     parts, anomalies = [], []
     for name, start, end in zip(order, edges, edges[1:], strict=False):
         part, noise = regime(name, kind, np.arange(start, end), columns, rng, period)
-        for snippet in start // SNIPPET + rng.choice(np.arange(3, stay - 2), anomalies_per_stay, replace=False):
+        for snippet in start // SNIPPET + rng.choice(
+            np.arange(3, stay - 2), anomalies_per_stay, replace=False
+        ):
             first = snippet * SNIPPET + rng.integers(SNIPPET - 2) - start
             part[first : first + rng.integers(1, 4), rng.integers(columns)] += rng.choice([-6, 6]) * noise
             anomalies.append(int(snippet))

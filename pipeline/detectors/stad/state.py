@@ -1,6 +1,6 @@
 """One state: its autoencoder, and what that made of the snippets seen in it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -18,15 +18,9 @@ Arrays = Mapping[str, Any]
 
 
 class Reading(NamedTuple):
-    """A snippet as one state's autoencoder sees it.
+    """A snippet as one state's autoencoder sees it: its latent vector, and itself less its reconstruction."""
 
-    Attributes:
-        features: The latent vector, then the log of the reconstruction error. The error shows drifts
-            that the encoder has never had reason to notice, such as more noise.
-        error: The snippet less its reconstruction.
-    """
-
-    features: Floats
+    latent: Floats
     error: Floats
 
 
@@ -36,7 +30,7 @@ class State:
     centre: Floats
     unit: Floats
     weights: dict[str, Any]
-    features: Floats
+    latents: Floats
     errors: Floats
     _error_model: ErrorModel | None = field(default=None, repr=False)
 
@@ -51,19 +45,18 @@ class State:
         centre = bulk.mean(axis=0)
         unit = np.maximum(bulk.std(axis=0), 1e-9)
         weights = network.train(np.clip((rows - centre) / unit, -FAR, FAR), length, rng)
-        return cls(number, centre, unit, weights, np.empty((0, network.LATENT + 1)), snippets[:0].copy())
+        return cls(number, centre, unit, weights, np.empty((0, network.LATENT)), snippets[:0].copy())
 
     def read(self, snippet: Floats) -> Reading:
         from pipeline.detectors.stad import network
 
         standardised = np.clip((snippet - self.centre) / self.unit, -FAR, FAR)
         latent, rebuilt = network.encode(self.weights, standardised)
-        error = standardised - rebuilt
-        return Reading(np.append(latent, np.log(np.mean(error**2) + 1e-3)), error)
+        return Reading(latent, standardised - rebuilt)
 
     def remember(self, reading: Reading) -> None:
-        if len(self.features) < MEMORY:
-            self.features = np.concatenate([self.features, reading.features[None]])
+        if len(self.latents) < MEMORY:
+            self.latents = np.concatenate([self.latents, reading.latent[None]])
             self.errors = np.concatenate([self.errors, reading.error[None]])
             self._error_model = None
 
@@ -73,14 +66,23 @@ class State:
             self._error_model = ErrorModel.fit(self.errors)
         return self._error_model
 
+    def features(self, readings: Sequence[Reading] | None = None) -> Floats:
+        """A row for each of `readings`, or for each remembered snippet: the latent vector and the log score.
+
+        The score shows the drifts that the encoder has had no reason to notice, such as more noise. So a
+        lasting run of anomalies always ends as a new state.
+        """
+        latents, errors = (self.latents, self.errors) if readings is None else zip(*readings, strict=True)
+        return np.column_stack([latents, np.log(self.error_model.scores(np.asarray(errors)) + 0.1)])
+
     def arrays(self) -> Arrays:
-        own = {"centre": self.centre, "unit": self.unit, "features": self.features, "errors": self.errors}
+        own = {"centre": self.centre, "unit": self.unit, "latents": self.latents, "errors": self.errors}
         return own | {f"weights/{name}": array for name, array in self.weights.items()}
 
     @classmethod
     def from_arrays(cls, number: int, arrays: Arrays) -> Self:
         weights = {name: array.astype(np.float32) for name, array in under("weights/", arrays).items()}
-        return cls(number, arrays["centre"], arrays["unit"], weights, arrays["features"], arrays["errors"])
+        return cls(number, arrays["centre"], arrays["unit"], weights, arrays["latents"], arrays["errors"])
 
 
 def under(prefix: str, arrays: Arrays) -> Arrays:

@@ -112,10 +112,10 @@ class Tracker:
 
     def _find_drift(self) -> int | None:
         """Algorithm 1: the onset of a drift in the queue, if it has one that is still going on."""
-        size, known = self.options.buffer, self.states[-1].features
+        size, current = self.options.buffer, self.states[-1]
         if len(self._readings) < size:
             return None
-        recent = np.array([reading.features for reading in self._readings])
+        known, recent = current.features(), current.features(self._readings)
         if ks_distances(known, recent[-size:]).max() <= ks_critical(len(known), size, self.options.alpha):
             return None
         # An anomaly has ended by now; and a difference can be significant without being a new normal.
@@ -126,10 +126,10 @@ class Tracker:
     def _move(self, start: int) -> tuple[list[Verdict], Transition]:
         """Algorithm 2: go to the nearest known state, or to a new one."""
         source, size, stayed = self.states[-1], self.options.buffer, start - self.settled
-        moved = divergence(source.features, np.array([r.features for r in self._readings[-size:]]))
+        moved = divergence(source.features(), source.features(self._readings[-size:]))
         # Latent vectors of different autoencoders cannot be compared, so each state reads for itself.
         distances = [
-            divergence(state.features, np.array([state.read(s).features for s in self._queue[-size:]]))
+            divergence(state.features(), state.features([state.read(s) for s in self._queue[-size:]]))
             for state in self.states[:-1]
         ]
         reused = min(distances, default=np.inf) <= self.options.epsilon
@@ -166,7 +166,7 @@ class Tracker:
             "states": np.array([state.number for state in self.states]),
             "graph": np.array([astuple(transition) for transition in self.graph]),
             "queue": np.array(self._queue),
-            "queue/features": np.array([reading.features for reading in self._readings]),
+            "queue/latents": np.array([reading.latent for reading in self._readings]),
             "queue/errors": np.array([reading.error for reading in self._readings]),
             "verdicts": np.array([astuple(verdict) for verdict in self._verdicts]),
         }
@@ -181,7 +181,7 @@ class Tracker:
         tracker.graph = [_record(Transition, row) for row in arrays["graph"]]
         tracker._queue = list(arrays["queue"])
         tracker._verdicts = [_record(Verdict, row) for row in arrays["verdicts"]]
-        tracker._readings = list(map(Reading, arrays["queue/features"], arrays["queue/errors"]))
+        tracker._readings = list(map(Reading, arrays["queue/latents"], arrays["queue/errors"]))
         return tracker
 
 
