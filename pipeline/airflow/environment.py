@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from filelock import FileLock, Timeout
+from sqlalchemy import URL
 
 from pipeline.airflow.names import ADMIN, BUNDLE
 from pipeline.errors import MoodshiftError
@@ -80,7 +81,7 @@ class LocalAirflow:
             "CORE__DAGS_ARE_PAUSED_AT_CREATION": "False",
             "CORE__HOSTNAME_CALLABLE": "socket.gethostname",
             "CORE__SIMPLE_AUTH_MANAGER_PASSWORDS_FILE": str(self.password_file),
-            "DATABASE__SQL_ALCHEMY_CONN": f"sqlite:///{self.folder / 'airflow.db'}",
+            "DATABASE__SQL_ALCHEMY_CONN": str(URL.create("sqlite", database=str(self.folder / "airflow.db"))),
             "DAG_PROCESSOR__DAG_BUNDLE_CONFIG_LIST": json.dumps([BUNDLE]),
             "API__HOST": LOOPBACK,
             **json.loads((self.folder / "secrets.json").read_text(encoding="utf-8")),

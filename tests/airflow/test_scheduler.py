@@ -65,7 +65,7 @@ def story():
 
 @pytest.fixture(scope="module")
 def up(tmp_path_factory, story):
-    home = Home(tmp_path_factory.mktemp("up") / "a home")
+    home = Home(tmp_path_factory.mktemp("up") / "a home, 100%41 odd?")
     home.inbox("brand").mkdir(parents=True)
     home.settings.write_text(SETTINGS)
     write_csv(story["first"], home.inbox("brand") / "first.csv")
@@ -118,6 +118,7 @@ def changes_near(home, moment):
 def test_it_says_where_it_is_and_asks_for_the_password(up):
     assert f"http://127.0.0.1:{up.port}" in up.banner
     assert str(up.home.path / "airflow" / "password.json") in up.banner
+    assert list(up.home.path.parent.iterdir()) == [up.home.path]
     with httpx.Client(
         base_url=f"http://127.0.0.1:{up.port}", trust_env=False, timeout=PATIENCE_SECONDS
     ) as client:
