@@ -91,7 +91,7 @@ def test_a_link_to_a_withdrawn_change_says_so(visit, written, settings):
 def test_the_cusum_curves_and_the_cross_check_are_shown(topic_page):
     page = topic_page("acme")
     rise, fall, limits = (
-        page.locator(f"#cusum .{name}").bounding_box() for name in ("rise", "fall", "threshold")
+        page.locator(f"#cusum .{name}").last.bounding_box() for name in ("rise", "fall", "threshold")
     )
     assert rise["height"] < 10 < fall["height"]
     assert fall["y"] + fall["height"] > limits["y"] + limits["height"]
