@@ -27,10 +27,27 @@ CREATE TABLE detections (
     direction     VARCHAR NOT NULL,
     window_start  TIMESTAMPTZ,
     window_end    TIMESTAMPTZ,
-    change_id     VARCHAR
+    change_id     VARCHAR NOT NULL,
+    horizon       VARCHAR NOT NULL,
+    size          DOUBLE NOT NULL,   -- doublings of a count, or standard deviations of a post's score
+    margin        DOUBLE NOT NULL,   -- the evidence over the threshold
+    before_from   TIMESTAMPTZ NOT NULL,
+    withdrawn     BOOLEAN NOT NULL,  -- not published; kept because its change may have taken its id from it
+    ended_at      TIMESTAMPTZ,       -- this and the next two: bursts only
+    closed_at     TIMESTAMPTZ,       -- when the burst was known to be over, or to be the new level
+    closing_margin DOUBLE
 );
 
--- The highest that the CUSUM's two sums stood in each bin.
+-- The state of a topic's online detectors once they had taken in every bin up to saved_for.
+CREATE TABLE checkpoints (
+    topic      VARCHAR NOT NULL,
+    saved_for  TIMESTAMPTZ NOT NULL,
+    origin     TIMESTAMPTZ NOT NULL,  -- the detectors started afresh here
+    version    INTEGER NOT NULL,
+    states     VARCHAR NOT NULL       -- JSON
+);
+
+-- The CUSUM's two sums at the end of each bin with posts.
 CREATE TABLE cusum_curves (
     topic      VARCHAR NOT NULL,
     bin_start  TIMESTAMPTZ NOT NULL,
@@ -46,5 +63,7 @@ CREATE TABLE cross_checks (
     started_at      TIMESTAMPTZ NOT NULL,  -- the CUSUM's onset
     method          VARCHAR NOT NULL,
     agreed          BOOLEAN NOT NULL,
-    offset_seconds  DOUBLE                 -- the method's onset less the CUSUM's
+    offset_seconds  DOUBLE,                -- the method's onset less the CUSUM's
+    read_until      TIMESTAMPTZ NOT NULL,
+    stale           BOOLEAN NOT NULL       -- posts before read_until have come in since
 );

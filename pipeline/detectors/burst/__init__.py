@@ -6,7 +6,7 @@ does this on most days has to beat its own usual daily peaks instead. docs/detec
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import NormalDist
 from typing import Any
@@ -29,6 +29,17 @@ _SHORTEST_RUN = 1000
 _POINTS_WITHOUT_CLOCK = 64
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Burst(Change):
+    """Attributes:
+    margin: Its z-score over the threshold.
+    closed_index: The point at which it was known to be over, or to be the new level.
+    """
+
+    margin: float
+    closed_index: int | None
+
+
 class Options(MethodOptions):
     false_alarms_per_week: float = Field(1.0, gt=0, le=10_000)
 
@@ -43,7 +54,9 @@ class Detector:
 
     def update(self, points: Points) -> list[Change]:
         if points.values.min() < 0:
-            raise InputError(f"burst takes counts, and {points.values.min():g} is negative. Try cusum or auto.")
+            raise InputError(
+                f"burst takes counts, and {points.values.min():g} is negative. Try cusum or auto."
+            )
         events = [
             (at, column, change)
             for column, channel in enumerate(self.channels)
@@ -121,9 +134,16 @@ def _pretend_clock(positions: Ints) -> Floats:
 
 
 def _report(
-    at: float, onset: float, detected: float, peak: float, end: float, before: float, after: float, margin: float
+    at: float,
+    onset: float,
+    detected: float,
+    peak: float,
+    end: float,
+    before: float,
+    after: float,
+    margin: float,
 ) -> tuple[int, Change]:
-    return int(at), Change(
+    return int(at), Burst(
         int(onset),
         "up",
         before=before,
@@ -132,4 +152,6 @@ def _report(
         detected_index=int(detected),
         peak_index=int(peak),
         end_index=None if end == NONE else int(end),
+        margin=margin,
+        closed_index=int(at) if at > detected else None,
     )

@@ -12,13 +12,13 @@ HOURS = 24
 PEAK_DAYS = 56
 RHYTHM_DAYS = 14
 # A burst must be this much higher than the peak that ordinary days reach as often as a false alarm may come.
-OVER_USUAL_PEAK = 1.65
+OVER_USUAL_PEAK = 1.5
 # Fewer stirs than this are events, however close together.
 STIRS_OF_A_HABIT = 6
 K = 5.0
 STIR = 0.85
 STIRRED_SHARE = 0.2
-SPLIT = 1
+SPLIT = 2
 
 
 class Today(NamedTuple):
@@ -98,7 +98,10 @@ class Days:
         if np.count_nonzero(margins > STIR) >= max(2, STIRRED_SHARE * len(margins)):
             self.margin = max(1.0, K * float(np.sort(margins)[(len(margins) - 1) // 2]))
         if self.margin > 1 or len(peaks) >= 7:
-            rank, ordered = (len(peaks) - 1) * (1 - per_week / 7 / (SPLIT if peaks[:, 1].any() else 1)), np.sort(peaks, axis=0)
+            rank, ordered = (
+                (len(peaks) - 1) * (1 - per_week / 7 / (SPLIT if peaks[:, 1].any() else 1)),
+                np.sort(peaks, axis=0),
+            )
             low = int(rank)
             high = min(low + 1, len(peaks) - 1)
             self.limits = OVER_USUAL_PEAK * (ordered[low] + (rank - low) * (ordered[high] - ordered[low]))

@@ -44,7 +44,7 @@ def new_surge() -> NDArray[np.void]:
     """`age` and `since_peak` count points; the other integers are the caller's positions."""
     return new_record(
         floats="time step spread weight before after margin floor top calm",
-        integers="seen age since_peak open reported onset detected peak end",
+        integers="seen learnt age since_peak open reported onset detected peak end",
     )
 
 
@@ -56,15 +56,22 @@ def scan(
     """Take the rows from `first` on, one for each of `seconds`. Returns the new count of `events`."""
     for row in range(first, first + len(seconds)):
         _keep_time(surge, seconds[row - first])
+        # After a long hole the level may be anywhere, unless all was silent before it.
+        if row and positions[row] - positions[row - 1] > SPAN + 1 and levels[row - 1, 0] > 0:
+            if surge["open"] and surge["reported"]:
+                count = _tell(surge, events, count, positions[row], NONE)
+            surge["seen"], surge["open"], surge["top"] = 0, 0, 0.0
         hour = int(surge["time"] % DAY // HOUR)
         for which, reach in enumerate((SHORT, LONG)):
-            levels[row, which] = _level(values, row, reach, levels[row - 1, which] if row > 1 else values[0])
+            levels[row, which] = _level(values, row, min(reach, surge["seen"]), levels[row - 1, which])
         run_length = min(max(rules.interval / max(surge["step"], 1e-3), 1.0), 1e18)
         threshold = thresholds[math.ceil(math.log2(run_length))]
         expected = usual[hour] if rules.clock else 0.0
         beaten, record = _beats_usual_peaks(surge, values, row, limits, today.peaks)
         record = 0 if surge["open"] and surge["reported"] else record
-        start, before, margin = _likeliest_rise(surge, rules, values, levels, row, expected, threshold, record)
+        start, before, margin = _likeliest_rise(
+            surge, rules, values, levels, row, expected, threshold, record
+        )
         today.margin[0] = max(today.margin[0], margin)
         if start != NONE:
             if surge["open"] and surge["reported"]:
@@ -102,11 +109,11 @@ def _keep_time(surge: Record, time: float) -> None:
 @kernel
 def _level(values: Floats, row: int, reach: int, previous: float) -> float:
     """The mean of the points before `row`, with those of a burst cut down to the edge of the ordinary."""
-    start, total = max(0, row - reach), 0.0
-    ceiling = LASTING * previous + 2 * math.sqrt(previous + 1) if row > SPAN else math.inf
-    for earlier in range(start, row):
+    total = 0.0
+    ceiling = LASTING * previous + 2 * math.sqrt(previous + 1) if reach >= SPAN else math.inf
+    for earlier in range(row - reach, row):
         total += min(values[earlier], ceiling)
-    return total / max(1, row - start)
+    return total / max(1, reach)
 
 
 @kernel
@@ -124,7 +131,7 @@ def _beats_usual_peaks(
     """The shortest scale that is over its limit, and the shortest that is today's peak too; 0 for none."""
     beaten, record = 0, 0
     for number, scale in enumerate(SCALES):
-        if scale <= row + 1 and (scale == 1 or scale * surge["step"] <= DAY / 4):
+        if scale <= surge["seen"] + 1 and (scale == 1 or scale * surge["step"] <= DAY / 4):
             height = _mean(values, row + 1 - scale, row + 1)
             if height > limits[number] + NOISE * math.sqrt((limits[number] + 1) / scale):
                 beaten = beaten or scale
@@ -191,7 +198,7 @@ def _z_score(surge: Record, before: float, after: float, width: int) -> float:
     if before > 0:
         deviance += 2 * before * known * math.log(before / pooled)
     # An estimate from few points may be too low.
-    noise = _excess_noise(surge) * (1 + 2 * SPAN / surge["seen"])
+    noise = _excess_noise(surge) * (1 + 2 * SPAN / surge["learnt"])
     return math.sqrt(max(deviance, 0.0) / (1 + noise * before ** (2 / 3) * after ** (1 / 3)))
 
 
@@ -218,7 +225,8 @@ def _learn_noise(surge: Record, values: Floats, row: int) -> None:
         return
     earlier = values[row - min(surge["seen"], NOISE_LAG)]
     level, variance = (values[row] + earlier) / 2, (values[row] - earlier) ** 2 / 2
-    if surge["seen"] > SPAN:
+    surge["learnt"] += 1
+    if surge["learnt"] > SPAN:
         variance = min(variance, 6 * (level + 0.5 + _excess_noise(surge) * level**2))
     # Thin points say little about noise beyond Poisson.
     weight = 1 / (level + 20) ** 2

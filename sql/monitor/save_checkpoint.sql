@@ -1,0 +1,1 @@
+INSERT INTO checkpoints VALUES ($topic, $at, $origin, $version, $states)
