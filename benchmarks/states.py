@@ -26,7 +26,7 @@ HOLIDAYS = np.array(
     ],
     dtype="datetime64[D]",
 )
-# The paper's level. Its states last two months or more, which the default buffer of ten weeks would not allow.
+# The paper's level. Its states last only two or three months, so the buffer is shorter than the default.
 COVID_OPTIONS = {"buffer": 7, "alpha": 0.05}
 
 
@@ -50,7 +50,9 @@ def generated_row(name, **shape):
 
 
 def generated():
-    print("| Ten streams | Drifts found | False drifts | States | AUROC (lowest) | Flags: precision / recall |")
+    print(
+        "| Ten streams | Drifts found | False drifts | States | AUROC (lowest) | Flags: precision / recall |"
+    )
     print("|---|---|---|---|---|---|")
     for kind in KINDS:
         generated_row(f"A B A C, {kind}", kind=kind)
@@ -130,7 +132,9 @@ def main():
     generated()
     started = time.perf_counter()
     covid()
-    print(f"\nThe case study took {time.perf_counter() - started:.0f} s. Its plot: benchmarks/out/{PLOT.name}")
+    print(
+        f"\nThe case study took {time.perf_counter() - started:.0f} s. Its plot: benchmarks/out/{PLOT.name}"
+    )
 
 
 if __name__ == "__main__":

@@ -119,8 +119,8 @@ def _read_bins(con: Connection, topic: str, start: int, end: int, step: int) -> 
 def observed(events: Events, bins: Bins, tolerance: tuple[int, int]) -> Events:
     """The events that a detector could have found: not those outside the history or inside a gap in it."""
     seen = np.concatenate([[0], np.cumsum(np.isfinite(bins.posts))])
-    first, last = ((events.times + offset - bins.start) // bins.step for offset in (0, tolerance[1]))
-    first, last = (np.clip(edge, 0, len(bins.posts)).astype(int) for edge in (first, last + 1))
+    reach = (events.times + np.array([[0], [tolerance[1] + bins.step]]) - bins.start) // bins.step
+    first, last = np.clip(reach, 0, len(bins.posts)).astype(int)
     visible = seen[last] > seen[first]
     if not visible.any():
         since, until, begin, end = np.array([bins.start, bins.end, *events.times[[0, -1]]]).astype("M8[s]")

@@ -48,7 +48,7 @@ def print_details(events: Events, history: History, tolerance: tuple[int, int], 
     def change(index: int) -> list[Any]:
         return [_time(onsets[index]), _time(alerts[index]), *history.described[index]]
 
-    rows = [
+    rows: list[list[Any]] = [
         ["hit", _time(time), label, *change(partner[index])]
         if index in partner
         else ["missed", _time(time), label, *[None] * 5]

@@ -25,7 +25,7 @@ MAX_COLUMNS = 200
 
 
 class Track(NamedTuple):
-    """One verdict for each snippet, every transition, and the onset of a drift that is yet to be confirmed."""
+    """One verdict for each snippet, every transition, and the onset of a drift yet to be confirmed."""
 
     verdicts: list[Verdict]
     transitions: list[Transition]

@@ -14,7 +14,7 @@ from pipeline.detectors.points import Floats
 FEATURE_FLOOR = 1e-8
 ERROR_FLOOR = 1e-3
 # The snippets that a model was fitted to score lower than later ones, by about this much in the log.
-SCORE_DOUBT = 0.2
+SCORE_DOUBT = 0.15
 MAD_TO_SIGMA = 1.4826
 # A row's own variance is drawn towards that of all rows, as if by this many more snippets.
 POOLED_SNIPPETS = 10
@@ -42,7 +42,20 @@ def moments(features: Floats) -> tuple[Floats, Floats]:
 
 
 def divergence(known: Floats, new: Floats) -> float:
-    """The symmetric KL divergence of normal fits, in the dimension where it is largest.
+    """The symmetric KL divergence in the dimension where it is largest."""
+    return float(_divergences(known, new).max())
+
+
+def persists(known: Floats, recent: Floats, epsilon: float) -> bool:
+    """Whether `recent` diverges in some dimension, and its later half has not gone back."""
+    later, mean = recent[-(len(recent) // 2) :], moments(known)[0]
+    shift, later_shift = np.median(recent, axis=0) - mean, np.median(later, axis=0) - mean
+    apart = np.minimum(_divergences(known, recent), _divergences(known, later)) > epsilon
+    return bool((apart & (later_shift * shift >= shift**2 / 2)).any())
+
+
+def _divergences(known: Floats, new: Floats) -> Floats:
+    """The symmetric KL divergence of normal fits, for each dimension.
 
     A shift of z standard deviations gives z squared. A handful of new snippets says little about their
     variance, so it is taken half way to the known one.
@@ -50,13 +63,15 @@ def divergence(known: Floats, new: Floats) -> float:
     (mean, variance), (new_mean, new_variance) = moments(known), moments(new)
     new_variance = (new_variance + variance) / 2
     shift = (mean - new_mean) ** 2
-    return float(np.max((variance + shift) / new_variance + (new_variance + shift) / variance) / 2 - 1)
+    return ((variance + shift) / new_variance + (new_variance + shift) / variance) / 2 - 1
 
 
 def onset(known: Floats, recent: Floats, tail: int) -> int:
     """The row from which `recent` is more like its own last `tail` rows than like `known`."""
     (mean, variance), new_mean = moments(known), np.median(recent[-tail:], axis=0)
-    new_variance = np.maximum((MAD_TO_SIGMA * np.median(np.abs(recent[-tail:] - new_mean), axis=0)) ** 2, variance)
+    new_variance = np.maximum(
+        (MAD_TO_SIGMA * np.median(np.abs(recent[-tail:] - new_mean), axis=0)) ** 2, variance
+    )
     against_known = (recent - mean) ** 2 / variance + np.log(variance)
     against_new = (recent - new_mean) ** 2 / new_variance + np.log(new_variance)
     # Bounded votes: one wild snippet before the drift must not outweigh the ordinary ones after it.
@@ -87,7 +102,9 @@ class ErrorModel:
     def fit(cls, errors: Floats) -> Self:
         """Fit errors of shape (snippets, rows, columns), leaving out the snippets that are anomalies."""
         centred = errors - np.median(errors, axis=0)
-        scores = _distances(centred / np.sqrt(np.mean(centred**2, axis=(0, 1)) + ERROR_FLOOR), np.eye(errors.shape[2]))
+        scores = _distances(
+            centred / np.sqrt(np.mean(centred**2, axis=(0, 1)) + ERROR_FLOOR), np.eye(errors.shape[2])
+        )
         usual = errors[scores <= _fence(scores)]
         mean = usual.mean(axis=0)
         squares = ((usual - mean) ** 2).sum(axis=0)

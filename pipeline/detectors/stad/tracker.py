@@ -8,7 +8,7 @@ import numpy as np
 from pipeline.detectors.points import Floats
 from pipeline.detectors.stad.options import Options
 from pipeline.detectors.stad.state import Arrays, Reading, State, under
-from pipeline.detectors.stad.statistics import divergence, ks_critical, ks_distances, onset
+from pipeline.detectors.stad.statistics import divergence, ks_critical, ks_distances, onset, persists
 
 # Raise it when saved arrays, or what the tracker would make of the same snippets, are no longer the same.
 STATE_VERSION = 1
@@ -119,7 +119,7 @@ class Tracker:
         if ks_distances(known, recent[-size:]).max() <= ks_critical(len(known), size, self.options.alpha):
             return None
         # An anomaly has ended by now; and a difference can be significant without being a new normal.
-        if min(divergence(known, recent[-count:]) for count in (size, size // 2)) <= self.options.epsilon:
+        if not persists(known, recent[-size:], self.options.epsilon):
             return None
         return self.settled + onset(known, recent, size // 2)
 
@@ -192,7 +192,7 @@ def _verdict(snippet: int, state: State, reading: Reading) -> Verdict:
 
 
 def _excused(verdicts: list[Verdict]) -> list[Verdict]:
-    """`verdicts`, which lead away from a drift's onset, with the odd ones next to it put down to the drift."""
+    """`verdicts`, which lead away from a drift's onset, with the first odd ones put down to the drift."""
     odd = next((count for count, verdict in enumerate(verdicts) if not verdict.anomalous), len(verdicts))
     return [replace(verdict, drifting=True) for verdict in verdicts[:odd]] + verdicts[odd:]
 
