@@ -73,7 +73,9 @@ def _lead(members: list[Detection], grid: Grid) -> Detection:
 
 def _end(lead: Detection, members: list[Detection], grid: Grid) -> int | None:
     if lead.ended_at:
-        return lead.ended_at
+        # A rise that the slow horizon still saw days later had not ended.
+        seen_until = max((one.detected_at - DAY for one in members if one.horizon == SLOW), default=0)
+        return lead.ended_at if lead.ended_at > seen_until else None
     back = (one for one in members if one.kind == lead.kind and is_return(one, members, grid))
     return next((one.started_at for one in back), None)
 

@@ -20,8 +20,8 @@ SHIFT, LEAST_SHIFT = 0.25, 0.18
 LEAST_WANDER = 0.1
 # In bins with posts: how far back the level looks, and the blocks between which wander is measured.
 MEMORY, BLOCK = 200, 8
-WANDER_BLOCKS = 40
-LAG = 2
+# In blocks: how far apart the compared ones are, and how long what they show is remembered.
+WANDER_LAG, WANDER_MEMORY = 4, 40
 WARM_UP_POSTS = 30
 LEAST_VARIANCE = 1e-4
 
@@ -114,13 +114,12 @@ class MoodWatcher:
         if len(blocks) > 1:
             earlier = blocks[0]
             chance = variance * (1 / block[1] + 1 / earlier[1])
-            square = min(
-                (block[2] / block[1] - earlier[2] / earlier[1]) ** 2, CLIP * (chance + 2 * wander / BLOCK)
-            )
+            square = min((block[2] / block[1] - earlier[2] / earlier[1]) ** 2, 4 * (chance + wander / BLOCK))
             trust = 1 / (chance / variance + 0.01) ** 2
-            weight, weighted = (part * (1 - 1 / WANDER_BLOCKS) for part in self.chart.wander)
-            self.chart.wander = [weight + trust, weighted + trust * (square - chance) * BLOCK / 2]
-        self.chart.blocks = [*blocks[-LAG:], [0.0, 0.0, 0.0]]
+            weight, weighted = (part * (1 - 1 / WANDER_MEMORY) for part in self.chart.wander)
+            # Half the excess is one block's own. All of it is charged, because wander outlasts a block.
+            self.chart.wander = [weight + trust, weighted + trust * (square - chance) * BLOCK]
+        self.chart.blocks = [*blocks[-WANDER_LAG:], [0.0, 0.0, 0.0]]
 
     def _confirm(self, sign: int, side: Side, variance: float, wander: float) -> Detection | None:
         """Place the onset, and test again without taking the old level as exact. Restarts the chart if so."""
@@ -149,6 +148,3 @@ class MoodWatcher:
             margin=float(margin),
             before_from=int(starts[max(0, onset - max(lasted, 5 * BLOCK))]),
         )
-
-
-CLIP = 6

@@ -15,7 +15,7 @@ import numpy as np
 from pydantic import Field
 
 from pipeline.detectors.burst.days import Days
-from pipeline.detectors.burst.surges import LOOK_BACK, NONE, Rules, new_surge, scan
+from pipeline.detectors.burst.surges import LOOK_BACK, NONE, Rules, Trail, new_surge, scan
 from pipeline.detectors.change import Change
 from pipeline.detectors.online import LARGEST, History, record_state, restore_record
 from pipeline.detectors.options import MethodOptions
@@ -25,7 +25,6 @@ from pipeline.errors import InputError
 
 # Each point is tried as the end of several stretches, and real noise has longer tails than its model.
 _CAUTION = 30
-_SHORTEST_RUN = 1000
 _POINTS_WITHOUT_CLOCK = 64
 
 
@@ -84,28 +83,36 @@ class Channel:
     """One column, taken a day at a time: what is usual changes only at midnight."""
 
     def __init__(self, options: Options) -> None:
-        self.per_week = options.false_alarms_per_week
-        self.history, self.levels = History(), np.empty((0, 2))
-        self.surge, self.days = new_surge(), Days()
+        self.interval = WEEK / options.false_alarms_per_week
+        self.history, self.levels = History(), np.empty((0, 3))
+        self.surge, self.days = new_surge(), Days(options.false_alarms_per_week)
 
     def update(self, column: Floats, positions: Ints, seconds: Floats | None) -> list[tuple[int, Change]]:
         """Each report, with the position at which it was made."""
-        clock = _pretend_clock(positions) if seconds is None else seconds
-        history, known = self.history, len(self.levels)
-        history.extend(np.minimum(column, LARGEST), positions)
-        levels = np.concatenate([self.levels, np.zeros((len(column), 2))])
-        events, count = np.empty((2 * len(column), 8)), 0
+        clock = _pretend_clock(positions) if seconds is None else np.array(seconds)
+        rules, known = Rules(self.interval, seconds is not None, _THRESHOLDS), len(self.levels)
+        self.history.extend(np.minimum(column, LARGEST), np.array(positions))
+        levels = np.concatenate([self.levels, np.zeros((len(column), 3))])
+        trail, found = Trail(self.history.values, self.history.positions, levels), []
         for first, last in pairwise([0, *(np.flatnonzero(np.diff(clock // DAY)) + 1).tolist(), len(clock)]):
-            self.days.turn_to(int(clock[first] // DAY), self.per_week)
-            rules = Rules(WEEK / self.per_week, seconds is not None, self.days.margin, self.days.known)
+            outlook, reports = (
+                self.days.turn_to(int(clock[first] // DAY)),
+                np.empty((2 * (last - first) + 1, 8)),
+            )
             count = scan(
-                self.surge[0], rules, _THRESHOLDS, history.values, history.positions, levels,
-                known + first, clock[first:last], self.days.usual, self.days.limits, self.days.today,
-                events, count,
-            )  # fmt: skip
-        history.keep_last(LOOK_BACK)
+                self.surge[0],
+                rules,
+                trail,
+                known + first,
+                clock[first:last],
+                outlook,
+                self.days.today,
+                reports,
+            )
+            found += [_report(*report) for report in reports[:count].tolist()]
+        self.history.keep_last(LOOK_BACK)
         self.levels = levels[-LOOK_BACK:].copy()
-        return [_report(*event) for event in events[:count].tolist()]
+        return found
 
     def state(self) -> dict[str, Any]:
         return {
@@ -116,13 +123,13 @@ class Channel:
         }
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        self.history, self.levels = History(**state["history"]), np.array(state["levels"]).reshape(-1, 2)
+        self.history, self.levels = History(**state["history"]), np.array(state["levels"]).reshape(-1, 3)
         restore_record(self.surge, state["surge"])
         self.days.restore(state["days"])
 
 
 # The z-score that noise passes once in 2**n points.
-_THRESHOLDS = np.array([-NormalDist().inv_cdf(1 / (_CAUTION * max(2**n, _SHORTEST_RUN))) for n in range(64)])
+_THRESHOLDS = np.array([-NormalDist().inv_cdf(1 / (_CAUTION * 2**n)) for n in range(64)])
 
 
 def _pretend_clock(positions: Ints) -> Floats:

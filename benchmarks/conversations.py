@@ -1,0 +1,130 @@
+"""Generated conversations, and a warehouse in memory that takes scored posts straight to the monitor."""
+
+from datetime import UTC, datetime
+
+import numpy as np
+import polars as pl
+
+from pipeline import monitor
+from pipeline.settings import make_topic
+from pipeline.settings.detection import counted_keywords
+from pipeline.warehouse import binning, coverage
+from pipeline.warehouse.migrations import migrate
+from pipeline.warehouse.session import connect, registered, run
+from pipeline.warehouse.topics import save_topic, stored_topic
+
+START = datetime(2025, 3, 3, tzinfo=UTC)  # a Monday
+SPREAD = 0.45
+
+
+def steady(hours):
+    return np.ones_like(hours)
+
+
+def day_and_night(hours):
+    """Nine times as busy at 15:00 as at 03:00."""
+    return 1 + 0.8 * np.sin((hours - 9) * np.pi / 12)
+
+
+def steep_mornings(hours):
+    """Twelve times as busy by day, most of that gained between 05:00 and 09:00."""
+    return 0.12 + 1.3 / (1 + np.exp(7 - hours % 24)) / (1 + np.exp(hours % 24 - 21))
+
+
+def quiet_weekends(hours):
+    """Half as busy on Saturday and Sunday, from one night to the next."""
+    weekend = 1 / (1 + np.exp(123 - hours % 168)) + 1 / (1 + np.exp(hours % 168 - 3))
+    return day_and_night(hours) * (1 - weekend / 2)
+
+
+def step(at, factor):
+    return lambda hours: np.where(hours >= at, factor, 1.0)
+
+
+def burst(at, factor, decay):
+    return lambda hours: 1 + (factor - 1) * (hours >= at) * np.exp(-np.abs(hours - at) / decay)
+
+
+def post_hours(random, hours, per_minute, shapes=(), noise=0.0):
+    """Posting times in hours, ascending. `noise` is the spread of each minute's rate about its due."""
+    grid = np.arange(round(hours * 240)) / 240
+    rates = per_minute / 4 * np.prod([shape(grid) for shape in (steady, *shapes)], axis=0)
+    if noise:
+        rates *= np.repeat(random.gamma(noise**-2, noise**2, len(grid) // 4 + 1), 4)[: len(grid)]
+    times = np.repeat(grid, random.poisson(rates))
+    return np.sort(times + random.random(len(times)) / 240)
+
+
+def timestamps(hours):
+    micros = (START.timestamp() * 1e6 + hours * 3.6e9).astype(np.int64)
+    return pl.Series("posted_at", micros).cast(pl.Datetime("us", "UTC"))
+
+
+def conversation(hours, per_minute, *shapes, mood=None, noise=0.0, seed=0):
+    """Scored posts with distinct texts. `mood` gives the mean score by hour, in standard deviations."""
+    random = np.random.default_rng(seed)
+    times = post_hours(random, hours, per_minute, shapes, noise)
+    scores = SPREAD * (random.normal(size=len(times)) + (mood(times) if mood else 0))
+    keys = random.integers(0, 2**63, len(times), dtype=np.uint64)
+    return pl.DataFrame(
+        {
+            "posted_at": timestamps(times),
+            "key": keys,
+            "text_key": keys,
+            "score": scores.round(4),
+            "repost": False,
+        }
+    )
+
+
+class Warehouse:
+    def __init__(self, con=None, **settings):
+        self.con, self.topic = con or connect(), make_topic({"name": "generated", **settings})
+        migrate(self.con)
+        run(self.con, "warehouse/macros")
+        save_topic(self.con, self.topic, "generated")
+
+    def load(self, posts, covered=None):
+        """Store the posts and analyse them. `covered` maps sources to intervals; by default it is a file."""
+        con, name = self.con, self.topic.name
+        with registered(con, "batch", posts):
+            con.execute(_INSERT, {"topic": name, "keywords": counted_keywords(self.topic.detectors)})
+        times = posts["posted_at"]
+        if covered is None:
+            coverage.record_files(con, name, times.min(), times.max())
+        for source, intervals in (covered or {}).items():
+            coverage.record_covered(con, name, source, intervals)
+        stored = stored_topic(con, name)
+        self.analyse(min(filter(None, (times.min(), stored.stale_from, stored.watermark))))
+        return self
+
+    def analyse(self, since):
+        con, name = self.con, self.topic.name
+        coverage.update_extent(con, name)
+        self.width = (
+            stored_topic(con, name).bin_seconds or self.topic.bin or monitor.choose_bin(con, self.topic)
+        )
+        run(con, "topics/set_bin", topic=name, bin_seconds=self.width, settled=True)
+        binning.rebin(con, name, self.width, since)
+        since = binning.find_silences(con, name, self.width, since)
+        coverage.update_gaps(con, name)
+        monitor.advance(con, self.topic, since)
+        run(con, "topics/mark_analysed", topic=name, since=since)
+
+    def table(self, name):
+        return self.con.sql(f"FROM {name} WHERE topic = ? ORDER BY ALL", params=[self.topic.name]).pl()
+
+    def changes(self):
+        """As dicts in order of onset, with `hour` and `end` in hours since the start."""
+        hour, end = ((pl.col(name) - START).dt.total_seconds() / 3600 for name in ("started_at", "ended_at"))
+        return self.table("changes").with_columns(hour=hour, end=end).sort("hour").to_dicts()
+
+
+_INSERT = """
+    INSERT INTO posts BY NAME
+    SELECT
+        $topic AS topic, posted_at, key AS id_key, key AS content_key, 0 AS copy, true AS platform_id, text_key,
+        repost, score, (score > 0.2)::INT AS positive, (abs(score) <= 0.2)::INT AS neutral,
+        (score < -0.2)::INT AS negative, if(score < -0.6, $keywords::VARCHAR[], []) AS keywords, '' AS batch_id
+    FROM batch
+"""
