@@ -35,6 +35,7 @@ _SCHEMA: dict[str, Any] = {
     **dict.fromkeys(("posts_before", "posts_after"), pl.Int64),
     **dict.fromkeys(("rising", "fading"), _list_of(**_SHARES, strength=pl.Float64)),
     **dict.fromkeys(("cloud_before", "cloud_after"), _list_of(term=pl.String, weight=pl.Float64)),
+    "before_from": pl.Datetime("us", "UTC"),
     "terms": pl.List(pl.String),
     "score_words": _list_of(**_SHARES, weight=pl.Float64),
     "quotes": _list_of(
@@ -56,7 +57,7 @@ def explain_changes(con: Connection, topic: Topic, scorer: Scorer, since: dateti
     for row in records(con, "explain/candidates", topic=topic.name, since=since):
         stored_basis = row.pop("basis")
         change = Change(**row)
-        sides = census(con, topic.name, change)
+        sides = census(con, topic.name, change, change.words_from)
         inputs = (*map(_plain, row.values()), sides)
         basis = sha256(repr((inputs, scorer.fingerprint, topic.keywords)).encode()).hexdigest()[:16]
         if basis != stored_basis:
@@ -82,12 +83,18 @@ def _explain(
     else:
         words = _without_whole_text(con, topic, scorer, change, posts)
         note = concentration_note(posts, "text_key", change)
+    measured = (
+        sides
+        if change.before_from == change.words_from
+        else census(con, topic.name, change, change.before_from)
+    )
     return {
         **words,
         "change_id": change.change_id,
-        "summary": summarise(change, sides, words["rising"], words["fading"], note),
+        "summary": summarise(change, measured, words["rising"], words["fading"], note),
         "terms": [entry["term"] for entry in words["rising"] or words["cloud_after"][:USUAL_WORDS]],
         "note": note and f"{note[0].upper()}{note[1:]}.",
+        "before_from": change.words_from,
         "posts_before": sides[0].posts,
         "posts_after": sides[1].posts,
     }

@@ -26,6 +26,7 @@ class Change:
     volume_after: float | None
     sentiment_before: float | None
     sentiment_after: float | None
+    words_from: datetime  # where the posts start that words are compared with: before_from, or earlier
     posts_expired: bool  # retention has deleted some of the posts on its two sides
 
     @property
@@ -50,9 +51,9 @@ class Side:
         return max((self.squared_score or 0) - (self.score or 0) ** 2, 0)
 
 
-def census(con: Connection, topic: str, change: Change) -> tuple[Side, Side]:
-    """Totals before and after."""
-    rows = records(con, "explain/census", topic=topic, **vars(change))
+def census(con: Connection, topic: str, change: Change, since: datetime) -> tuple[Side, Side]:
+    """Totals from `since` to the change, and after it."""
+    rows = records(con, "explain/census", topic=topic, since=since, **vars(change))
     sides = {row.pop("after"): row for row in rows}
     return Side(**sides.get(False, {})), Side(**sides.get(True, {}))
 
@@ -61,7 +62,7 @@ def sample(con: Connection, topic: str, change: Change, before: Side, after: Sid
     """Columns posted_at, text_key, author, text, score and `after`."""
     return pl.concat(
         [
-            _side(con, topic, change.before_from, change.started_at, before.posts).with_columns(after=False),
+            _side(con, topic, change.words_from, change.started_at, before.posts).with_columns(after=False),
             _side(con, topic, change.started_at, change.after_until, after.posts).with_columns(after=True),
         ]
     )

@@ -47,7 +47,7 @@ def counted_terms(con: Connection, topic: str, change: Change) -> Counts:
     """The guaranteed counts on both sides. The slice in which the change starts is after it."""
     scope = {
         "topic": topic,
-        "since": floor_time(change.before_from, SLICE_SECONDS),
+        "since": floor_time(change.words_from, SLICE_SECONDS),
         "split": floor_time(change.started_at, SLICE_SECONDS),
         "until": change.after_until,
     }

@@ -77,7 +77,7 @@ def _leading(terms: list[str]) -> list[str]:
     named: list[str] = []
     said: set[str] = set()
     for term in terms:
-        words = {"-".join(sorted(word.split("-"))) for word in term.split()}
+        words = {"-".join(sorted(word.removesuffix("s").split("-"))) for word in term.split()}
         if not words & said:
             named.append(term)
             said |= words

@@ -113,7 +113,7 @@ class ChangeRow:
     def shift(self) -> float | None:
         if self.sentiment_before is None or self.sentiment_after is None:
             return None
-        return self.sentiment_after - self.sentiment_before
+        return round(self.sentiment_after, 2) - round(self.sentiment_before, 2)  # of the figures shown
 
     @property
     def headline(self) -> str:

@@ -8,5 +8,5 @@ SELECT
     avg((score * score)::DECIMAL(18, 6)) AS squared_score,
     bit_xor(tiebreak) AS checksum
 FROM counted_posts
-WHERE topic = $topic AND posted_at >= $before_from AND posted_at < $after_until
+WHERE topic = $topic AND posted_at >= $since AND posted_at < $after_until
 GROUP BY ALL

@@ -5,6 +5,7 @@ CREATE TABLE explanations (
     summary       VARCHAR NOT NULL,
     terms         VARCHAR[] NOT NULL,
     note          VARCHAR,
+    before_from   TIMESTAMPTZ NOT NULL,  -- words are compared with [before_from, started_at)
     posts_before  BIGINT NOT NULL,
     posts_after   BIGINT NOT NULL,
     rising        STRUCT(term VARCHAR, before DOUBLE, after DOUBLE, strength DOUBLE)[] NOT NULL,

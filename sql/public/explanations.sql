@@ -1,5 +1,5 @@
 SELECT
-    topic, change_id, note, before_from, after_until, posts_before, posts_after,
+    topic, change_id, note, explanations.before_from, after_until, posts_before, posts_after,
     rising, fading, score_words, cloud_before, cloud_after
 FROM explanations
 JOIN changes USING (topic, change_id)

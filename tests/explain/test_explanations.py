@@ -63,6 +63,12 @@ def test_a_fall_names_what_people_stopped_saying():
     assert "with less talk of “outage”" in summary
 
 
+def test_words_are_compared_with_more_than_a_very_short_before():
+    why = result(explained(outage(), before_from=START - timedelta(seconds=5)))
+    assert (why["before_from"], why["posts_before"]) == (START - timedelta(minutes=10), 300)
+    assert why["rising"][0]["term"] == "outage"
+
+
 def test_a_shift_of_mood_gives_the_share_of_posts():
     posts = conversation(talk(300, False), talk(150, True), talk(150, True, OUTAGE))
     summary = result(explained(posts, signal="sentiment", direction="down"))["summary"]

@@ -54,13 +54,13 @@ function placeChanges(canvas, signal) {
   const changes = data.changes.filter(change => change.signal === signal && inView(canvas.view, change.at));
   for (const change of changes.sort((a, b) => b.weight - a.weight)) {
     const x = canvas.x(change.at);
-    if (placed.every(other => Math.abs(other.x - x) >= 12)) placed.push({ change, x, from: x - 7, to: x + 7 });
+    if (placed.every(other => Math.abs(other.x - x) >= 12)) placed.push({ change, x, from: x - 6, to: x + 6 });
   }
   for (const count of [1, 2]) {
     for (const spot of placed.filter(spot => spot.change.terms.length >= count)) {
       const label = spot.change.terms.slice(0, count).join(", "), width = label.length * 7 + 16;
       const free = ([from, to]) => from >= 0 && to <= canvas.width && placed.every(other => other === spot || to <= other.from || from >= other.to);
-      const room = [[spot.x - 7, spot.x + width, 1], [spot.x - width, spot.x + 7, -1]].find(free);
+      const room = [[spot.x - 6, spot.x + width, 1], [spot.x - width, spot.x + 6, -1]].find(free);
       if (room) [spot.from, spot.to, spot.side, spot.label] = [...room, label];
     }
   }
