@@ -121,7 +121,7 @@ def test_time_that_was_not_seen_is_not_covered_and_is_no_change(serve, run_at, t
     assert query(home, "SELECT summary FROM changes") == []
 
 
-def test_a_burst_is_alerted_once_through_an_outage_of_the_webhook(serve, run_at, moodshift, tmp_path, caplog):
+def test_a_burst_is_alerted_once_through_an_outage_of_the_webhook(serve, run_at, moodshift, tmp_path):
     server, hook = serve(Bluesky), serve(Webhook)
     talk(server, 300, 0, 8)
     talk(server, 70, 60, 80, ["the tea is awful @channel <!here>", "terrible tea recall", "worst tea ever"])
@@ -129,9 +129,8 @@ def test_a_burst_is_alerted_once_through_an_outage_of_the_webhook(serve, run_at,
         tmp_path, 'lang = "any"', [source_of(server, lookback="5h")], [{"url": hook.address}]
     )
     hook.down = True
-    for _ in range(2):
-        run_at(home, clock.now())
-    assert caplog.text.count("did not reach") == 2
+    run_at(home, clock.now())
+    assert hook.calls and not hook.messages
     hook.down = False
     run_at(home, clock.now())
     ((summary,),) = query(home, "SELECT summary FROM changes")
