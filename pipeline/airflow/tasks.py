@@ -16,8 +16,6 @@ from pipeline.errors import InputError
 from pipeline.home import Home
 from pipeline.stages.jobs import Job
 
-_warehouse_task = task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
-
 
 @contextmanager
 def _this_run() -> Iterator[tuple[Home, str]]:
@@ -33,7 +31,7 @@ def _this_run() -> Iterator[tuple[Home, str]]:
         raise AirflowFailException(str(error)) from None
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def plan() -> list[Job]:
     """Open the run, and share out the files and sources to pull."""
     with _this_run() as (home, run_id):
@@ -68,14 +66,14 @@ def load() -> None:
         stages.load(*run)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def begin(kind: str) -> None:
     """Open a run that pulls nothing."""
     with _this_run() as run:
         stages.begin(*run, kind)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def recompute() -> None:
     """Apply the topic's present settings to the range in the run's parameters."""
     params = get_current_context()["params"]
@@ -83,35 +81,35 @@ def recompute() -> None:
         stages.recompute(*run, params["topic"], params["since"] or None, params["until"] or None)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def analyse() -> None:
     """Bin, detect, merge and explain."""
     with _this_run() as run:
         stages.analyse(*run)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def review() -> None:
     """Cross-check the changes, and update the conversation's states."""
     with _this_run() as run:
         stages.review(*run)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def upkeep() -> None:
     """Apply retention, and take a backup."""
     with _this_run() as run:
         stages.upkeep(*run)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def publish() -> None:
     """Check the outputs; then write history.duckdb and the reports, and send alerts."""
     with _this_run() as run:
         stages.publish(*run)
 
 
-@_warehouse_task
+@task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def digest() -> None:
     """Write the day's digest and data-quality summary."""
     with _this_run() as run:

@@ -2,6 +2,7 @@ import json
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -104,8 +105,18 @@ def test_pulling_and_scoring_fan_out_and_cannot_hold_up_the_load(parsed):
     assert tasks["regroup"]["trigger_rule"] == tasks["load"]["trigger_rule"] == "all_done"
 
 
-def test_the_digest_is_written_from_what_was_published(parsed):
-    assert parsed["none"][NIGHTLY]["tasks"]["digest"]["after"] == ["publish"]
+@pytest.mark.parametrize(
+    ("dag_id", "order"),
+    [
+        (HOURLY, "plan pull regroup score load analyse publish finish"),
+        (NIGHTLY, "begin analyse review upkeep publish digest finish"),
+        (RECOMPUTE, "begin recompute analyse publish finish"),
+    ],
+)
+def test_the_stages_follow_each_other(parsed, dag_id, order):
+    first, *_ = names = order.split()
+    expected = {first: [], **{later: [earlier] for earlier, later in pairwise(names)}}
+    assert {name: task["after"] for name, task in parsed["none"][dag_id]["tasks"].items()} == expected
 
 
 def test_recompute_asks_for_a_topic_and_a_range(parsed):
