@@ -6,7 +6,7 @@ SELECT
     least(before_from, to_timestamp(2 * epoch(started_at) - epoch(after_until))) AS words_from,
     coalesce(words_from < (SELECT expired_before FROM topics WHERE topic = $topic), false) AS posts_expired
 FROM changes
-LEFT JOIN explanations USING (topic, change_id)
+LEFT JOIN (SELECT topic, change_id, basis FROM explanations) USING (topic, change_id)
 WHERE topic = $topic
   AND (basis IS NULL OR $since::TIMESTAMPTZ IS NULL OR greatest(after_until, detected_at, ended_at) >= $since)
 ORDER BY started_at, change_id
