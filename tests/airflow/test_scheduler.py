@@ -5,7 +5,7 @@ import subprocess
 import sys
 import threading
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import httpx
@@ -15,6 +15,7 @@ from pipeline.airflow.names import DAG_IDS, HOURLY, RECOMPUTE, WAREHOUSE_POOL
 from pipeline.demo.conversation import generate, write_csv
 from pipeline.home import Home
 from pipeline.warehouse.history import open_history
+from pipeline.warehouse.writer import open_warehouse
 from tests.airflow.harness import (
     PATIENCE_SECONDS,
     Api,
@@ -36,6 +37,7 @@ nightly = "0 0 29 2 *"
 [topics.brand]
 bin = "1m"
 """
+MARK = datetime(2001, 2, 3, tzinfo=UTC)
 TOKEN = "token-from-a-connection"
 
 
@@ -145,12 +147,21 @@ def test_its_only_listening_socket_is_on_loopback(up, first_run):
 
 def test_a_second_run_carries_on_while_an_analyst_holds_the_history_open(up, first_run, story):
     write_csv(story["second"], up.home.inbox("brand") / "second.csv")
+    # A mark that only a run which reads the saved state can hand on to the state that it saves.
+    with open_warehouse(up.home) as con:
+        con.execute("UPDATE checkpoints SET origin = $mark", {"mark": MARK})
     count = "SELECT count(*) FROM batches"
     with open_history(up.home) as analyst:
         assert up.api.outcome(up.api.trigger(HOURLY)) == "success"
         assert analyst.execute(count).fetchall() == [(1,)]
     assert query(up.home, count) == [(2,)]
     assert changes_near(up.home, story["prices"]) == [("sentiment", "down")]
+    alarms = query(up.home, "SELECT started_at, detected_at FROM detections WHERE detector = 'cusum'")
+    assert any(started < story["cut"] < detected for started, detected in alarms), alarms
+    with open_warehouse(up.home) as con:
+        latest = con.execute("SELECT max(saved_for), arg_max(origin, saved_for) FROM checkpoints").fetchone()
+    assert latest[0] > story["cut"]
+    assert latest[1] == MARK
 
 
 def test_recompute_applies_changed_settings(up, first_run):
