@@ -4,7 +4,10 @@ import logging
 import re
 from collections.abc import Sequence
 
+import polars as pl
+
 from pipeline import explain
+from pipeline.intake.identity import hashed
 from pipeline.stages.analysis import analyse_stale
 from pipeline.stages.context import Context
 from pipeline.warehouse import backups
@@ -39,8 +42,9 @@ def forget(context: Context, ids: Sequence[str], authors: Sequence[str]) -> dict
 
 def _erase(con: Connection, only: str | None, ids: Sequence[str], authors: Sequence[str]) -> dict[str, int]:
     handles = [author.lstrip("@").lower() for author in authors]
+    id_keys = hashed(pl.Series(ids, dtype=pl.String)).to_list()
     with transaction(con):
-        found = run(con, "upkeep/find_to_forget", topic=only, ids=list(ids), authors=handles).fetchall()
+        found = run(con, "upkeep/find_to_forget", topic=only, id_keys=id_keys, authors=handles).fetchall()
         for topic, _, earliest in found:
             posts = query(con, "upkeep/forgotten_posts", topic=topic).pl()
             explain.forget(con, stored_topic(con, topic).settings, posts)

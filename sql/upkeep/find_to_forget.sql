@@ -4,7 +4,7 @@ FROM posts
 WHERE topic = coalesce($topic::VARCHAR, topic)
     AND hidden IS DISTINCT FROM 'forgotten'
     AND (
-        id_key IN (SELECT md5_number_lower(unnest($ids::VARCHAR[])))
+        id_key IN (SELECT unnest($id_keys::UBIGINT[]))
         OR lower(ltrim(author, '@')) IN (SELECT unnest($authors::VARCHAR[]))
     );
 

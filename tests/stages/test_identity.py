@@ -47,8 +47,7 @@ def test_a_networks_id_outlives_an_edit_and_keeps_its_digits(home):
 def test_the_stored_hashes_never_change():
     posts = pl.DataFrame({"id": ["a"], "author": ["b"], "text": ["RT @c: a https://t.co/x"]})
     keys = with_keys(posts).row(0, named=True)
-    # The last eight bytes of md5("a"), little end first.
-    assert keys["id_key"] == keys["text_key"] == int.from_bytes(bytes.fromhex("31c399e269772661"), "little")
+    assert keys["id_key"] == keys["text_key"] == 0xE6C632B61E964E1F  # XXH3 of "a"
 
 
 @pytest.mark.parametrize(
