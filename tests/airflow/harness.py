@@ -3,6 +3,7 @@
 import socket
 import time
 from contextlib import suppress
+from datetime import UTC, datetime
 
 import httpx
 import psutil
@@ -15,6 +16,9 @@ PATIENCE_SECONDS = 600
 
 # Airflow is heavy: the tests that start it take turns.
 one_at_a_time = pytest.mark.xdist_group("airflow")
+
+# Where generated conversations end, so that no result depends on the day of the test.
+LAST_DAY = datetime(2025, 1, 20, tzinfo=UTC)
 
 
 def wait_for(probe, what, every=0.5):

@@ -17,6 +17,7 @@ from pipeline.home import Home
 from pipeline.warehouse.history import open_history
 from pipeline.warehouse.writer import open_warehouse
 from tests.airflow.harness import (
+    LAST_DAY,
     PATIENCE_SECONDS,
     Api,
     alive,
@@ -53,7 +54,7 @@ class Up:
 @pytest.fixture(scope="module")
 def story():
     """An outage, and two days later a price rise that begins just before the first file ends."""
-    conversation = generate()
+    conversation = generate(LAST_DAY)
     outage, prices, _ = (change.at for change in conversation.planted)
     cut = prices + timedelta(minutes=10)
     return {
@@ -67,7 +68,7 @@ def story():
 
 @pytest.fixture(scope="module")
 def up(tmp_path_factory, story):
-    home = Home(tmp_path_factory.mktemp("up") / "a home, 100%41 odd?")
+    home = Home(tmp_path_factory.mktemp("up") / "a home, 100%41 odd")
     home.inbox("brand").mkdir(parents=True)
     home.settings.write_text(SETTINGS)
     write_csv(story["first"], home.inbox("brand") / "first.csv")

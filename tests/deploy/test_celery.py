@@ -14,7 +14,7 @@ import pytest
 from pipeline.airflow.names import HOURLY, WAREHOUSE_POOL
 from pipeline.demo.conversation import generate, write_csv
 from pipeline.home import Home
-from tests.airflow.harness import Api, family, listening, one_at_a_time, query, wait_for
+from tests.airflow.harness import LAST_DAY, Api, family, listening, one_at_a_time, query, wait_for
 from tests.deploy.cluster import Cluster
 
 pytestmark = [
@@ -38,7 +38,7 @@ def fill(home, posts):
 
 @pytest.fixture(scope="module")
 def posts():
-    conversation = generate()
+    conversation = generate(LAST_DAY)
     return conversation.between(
         conversation.start + timedelta(days=7), conversation.start + timedelta(days=11)
     )
