@@ -19,9 +19,7 @@ def plot_comparison(
     path: Path, topic: str, bins: Bins, events: Floats, tolerance: tuple[int, int], entries: Sequence[Entry]
 ) -> None:
     rows = 0.3 * len(entries) + 0.4
-    with _figure(
-        path, f"{topic}: changes against {len(events)} known events", height=3 + rows
-    ) as figure:
+    with _figure(path, f"{topic}: changes against {len(events)} known events", height=3 + rows) as figure:
         axes = figure.subplots(2, 2, sharex="col", sharey="row", width_ratios=(5, 1), height_ratios=(2, rows))
         (volume, corner), (timeline, bars) = axes
         corner.set_axis_off()

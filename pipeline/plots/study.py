@@ -48,8 +48,9 @@ def write_report(path: Path, study: Study) -> None:
 def _finding(response: Response) -> str:
     """What the curves show, in words that are worked out from them."""
     changes = {name: response.change(measure) for measure, name in MEASURES.items()}
-    most = max(changes, key=lambda name: abs(changes[name]))
-    sentences = [f"{most} moves most, by {changes[most]:+.2f}."]
+    largest = max(changes.values(), key=abs)
+    most = [name for name, change in changes.items() if abs(change - largest) < TIE]
+    sentences = [f"Moved most, by {largest:+.2f}: {', '.join(most)}."]
     if rising := [name for name, change in changes.items() if change >= TIE]:
         sentences.append(f"Higher, though the alerts are no better: {', '.join(rising)}.")
     if slight := [name for name, change in changes.items() if -0.15 < change <= -TIE]:
@@ -72,6 +73,7 @@ def _chart(response: Response) -> Markup:
             panel.set(title=family, ylim=(-0.03, 1.03))
             if response.fault == "length":
                 panel.set_xscale("log")
+                panel.set_xticks(response.amounts[::2], [f"{n:,}" for n in response.amounts[::2]])
             else:
                 panel.locator_params(axis="x", integer=True)
             panel.legend()

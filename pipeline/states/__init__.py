@@ -13,6 +13,8 @@ __all__ = ["update_states"]
 
 # Two whole weeks, so that every comparison holds each weekday equally often.
 BUFFER_DAYS = 14
+# With fewer, most bins are empty, and any day with a few posts would look odd.
+POSTS_PER_DAY = BINS_PER_DAY
 
 
 def update_states(con: Connection, topic: Topic) -> str:
@@ -21,14 +23,15 @@ def update_states(con: Connection, topic: Topic) -> str:
     Only new days are fed to the tracker. If earlier ones have changed, it goes back to before them, so the
     result is always that of one run over the whole history.
     """
-    days = read_days(con, topic.name)
+    history = read_days(con, topic.name)
+    days = history.once_busy(BUFFER_DAYS, POSTS_PER_DAY)
     options = Options(snippet=BINS_PER_DAY, buffer=BUFFER_DAYS, seed=crc32(topic.name.encode()))
     fed, unchanged = store.compare(con, topic.name, days)
     tracker = store.resume(con, topic.name, options, unchanged)
     resumed_at = tracker.fed
-    if len(days) < BUFFER_DAYS:
+    if not len(days):
         store.discard_after(con, topic.name, tracker, days)
-        return f"States need {BUFFER_DAYS} whole days of history: {_days(BUFFER_DAYS - len(days))} to go."
+        return _lacking(history)
     if resumed_at == fed == len(days):
         return f"No new whole day. {_whereabouts(tracker, days)}"
     _advance(con, topic.name, tracker, days)
@@ -45,6 +48,15 @@ def _advance(con: Connection, topic: str, tracker: Tracker, days: Days) -> None:
             store.save_checkpoint(con, topic, tracker.fed, tracker.arrays())
     store.save_verdicts(con, topic, days, list(verdicts.values()), tracker.settled)
     store.save_graph(con, topic, days, tracker.graph)
+
+
+def _lacking(history: Days) -> str:
+    if len(history) < BUFFER_DAYS:
+        return f"States need {BUFFER_DAYS} whole days of history: {_days(BUFFER_DAYS - len(history))} to go."
+    return (
+        f"States need {BUFFER_DAYS} days of which ten have {POSTS_PER_DAY} posts or more; of the last "
+        f"{BUFFER_DAYS}, {(history.posts[-BUFFER_DAYS:] >= POSTS_PER_DAY).sum()} did."
+    )
 
 
 def _whereabouts(tracker: Tracker, days: Days) -> str:

@@ -19,13 +19,22 @@ UNSEEN_SLACK = 10 * MINUTE
 
 @dataclass(frozen=True)
 class Days:
-    """`starts` in seconds since 1970, and `snippets` of shape (days, bins, columns)."""
+    """`starts` in seconds since 1970, `snippets` of shape (days, bins, columns), and each day's `posts`."""
 
     starts: Ints
     snippets: Floats
+    posts: Floats
 
     def __len__(self) -> int:
         return len(self.starts)
+
+    def once_busy(self, length: int, posts_per_day: int) -> "Days":
+        """The days from the first stretch of `length` that mostly has `posts_per_day`, if there is one."""
+        totals = np.concatenate([[0], np.cumsum(self.posts >= posts_per_day)])
+        # Ten days in fourteen will do, since weekends may be quiet.
+        busy = np.flatnonzero(totals[length:] - totals[:-length] >= length * 5 // 7)
+        first = busy[0] if len(busy) else len(self)
+        return Days(self.starts[first:], self.snippets[first:], self.posts[first:])
 
 
 def read_days(con: Connection, topic: str) -> Days:
@@ -36,11 +45,11 @@ def read_days(con: Connection, topic: str) -> Days:
     def totals(by_hour: Floats) -> Floats:
         return np.bincount(cell, by_hour, len(starts) * BINS_PER_DAY).reshape(-1, BINS_PER_DAY).astype(float)
 
-    scored = totals(hours["scored"].to_numpy())
-    columns = [np.log1p(totals(hours["posts"].to_numpy()))]
+    posts, scored = totals(hours["posts"].to_numpy()), totals(hours["scored"].to_numpy())
+    columns = [np.log1p(posts)]
     for name in ("score", "negative"):
         sums = totals((hours[name] * hours["scored"]).to_numpy())
         usual = sums.sum(axis=1, keepdims=True) / np.maximum(scored.sum(axis=1, keepdims=True), 1)
         columns.append((sums + PRIOR_POSTS * usual) / (scored + PRIOR_POSTS))
     # A sum's last bits depend on the order of its terms, and training would magnify the difference.
-    return Days(starts, np.stack(columns, axis=-1).round(6))
+    return Days(starts, np.stack(columns, axis=-1).round(6), posts.sum(axis=1))

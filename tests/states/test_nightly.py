@@ -178,6 +178,14 @@ def test_a_topic_with_no_posts_says_what_it_needs():
     assert update_states(warehouse(), TOPIC).endswith("14 days to go.")
 
 
+def test_states_begin_once_a_thin_topic_is_busy_enough():
+    con = warehouse()
+    frame = hours().filter((pl.col("hour") >= 20 * 24) | (pl.col("posts") < 4))
+    assert night(con, frame, 23).endswith("12 posts or more; of the last 14, 3 did.")
+    night(con, frame, 30)
+    assert [(s["started_at"], s["days"]) for s in records(con, "public/states")] == [(day(16), 14)]
+
+
 def test_jax_is_imported_only_to_train_or_encode():
     code = "import sys, pipeline.states; sys.exit('jax' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
