@@ -92,7 +92,7 @@ def own_terms(names: list[str]) -> list[str]:
     """The ways to write a topic's name and keywords, which every post holds and so explain nothing."""
     spellings = set()
     for name in names:
-        words = re.findall(r"[^\W_]+", name.lower())
+        words = re.findall(r"[^\W_]+", name.lower().partition(" (")[0])  # "Acme (UK)" is about Acme
         spellings |= {" ".join(words), *(mark + "".join(words) for mark in ("", "#", "@"))}
         spellings |= {mark + name.lower().lstrip("#@") for mark in ("", "#", "@")}
     return sorted(spellings)
