@@ -22,9 +22,7 @@ def with_keys(posts: pl.DataFrame) -> pl.DataFrame:
         content_key=pl.concat_str(pl.col("author").fill_null(""), text, separator="\x1f"),
         text_key=message,
         text=text,
-    ).select(
-        "id_key", "content_key", pl.when(pl.col("text_key") != "").then("text_key").otherwise("text")
-    )
+    ).select("id_key", "content_key", pl.when(pl.col("text_key") != "").then("text_key").otherwise("text"))
     return posts.with_columns(map(hashed, named.get_columns()))
 
 

@@ -12,18 +12,20 @@ from pipeline.durations import format_duration
 from pipeline.evaluation import match
 from pipeline.evaluation.comparison import Entry
 from pipeline.evaluation.signals import Bins
-from pipeline.plots.series import DOWN, GREY, INK, UP, _figure, _outline
+from pipeline.plots.series import DOWN, GREY, INK, UP, outline_rows, saved_figure
 
 
 def plot_comparison(
     path: Path, topic: str, bins: Bins, events: Floats, tolerance: tuple[int, int], entries: Sequence[Entry]
 ) -> None:
     rows = 0.3 * len(entries) + 0.4
-    with _figure(path, f"{topic}: changes against {len(events)} known events", height=3 + rows) as figure:
+    with saved_figure(
+        path, f"{topic}: changes against {len(events)} known events", height=3 + rows
+    ) as figure:
         axes = figure.subplots(2, 2, sharex="col", sharey="row", width_ratios=(5, 1), height_ratios=(2, rows))
         (volume, corner), (timeline, bars) = axes
         corner.set_axis_off()
-        drawn = _outline(bins.posts)
+        drawn = outline_rows(bins.posts)
         volume.plot(_times(bins.start + bins.step * drawn), bins.posts[drawn], color=INK, linewidth=0.8)
         volume.set(title=f"posts per {format_duration(bins.step)}", ylim=(0, None))
         for panel in (volume, timeline):

@@ -64,14 +64,14 @@ def plot_changes(
     x = np.arange(len(values)) if times is None else np.asarray(times)
     columns = _columns_to_draw(len(names), changes)
     panels = len(columns) + bool(evidence)
-    with _figure(path, title, height=1.4 + 1.9 * panels) as figure:
+    with saved_figure(path, title, height=1.4 + 1.9 * panels) as figure:
         axes = figure.subplots(panels, sharex=True, squeeze=False)[:, 0]
         for panel, column in zip(axes, columns, strict=False):
             panel.set_title(printable(names[column])[:100])
             _draw_column(panel, x, values[:, column], changes)
         if evidence:
             for (name, curve), colour in zip(evidence.items(), (UP, DOWN, INK), strict=False):
-                rows = _outline(curve)
+                rows = outline_rows(curve)
                 axes[-1].plot(x[rows], curve[rows], color=colour, linewidth=0.9, label=name)
             axes[-1].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
         axes[-1].set_xlabel("row" if times is None else "time (UTC)")
@@ -80,7 +80,7 @@ def plot_changes(
 
 def plot_elbow(path: Path, title: str, counts: Sequence[int], costs: Sequence[float]) -> None:
     """Draw cost against the number of changes. Past the bend, more changes only fit the noise."""
-    with _figure(path, title, height=4.5) as figure:
+    with saved_figure(path, title, height=4.5) as figure:
         panel = figure.subplots()
         panel.plot(counts, costs, color=UP, marker="o", markersize=4)
         panel.set(xlabel="changes", ylabel="cost")
@@ -88,7 +88,7 @@ def plot_elbow(path: Path, title: str, counts: Sequence[int], costs: Sequence[fl
 
 
 @contextmanager
-def _figure(path: Path, title: str, height: float) -> Iterator[Figure]:
+def saved_figure(path: Path, title: str, height: float) -> Iterator[Figure]:
     title, suffix = printable(title), path.suffix.lower()
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -113,7 +113,7 @@ def _columns_to_draw(count: int, changes: Sequence[Change]) -> list[int]:
 
 def _draw_column(panel: Axes, x: Any, column: Floats, changes: Sequence[Change]) -> None:
     column = np.where(np.isfinite(column), column, np.nan)
-    rows = _outline(column)
+    rows = outline_rows(column)
     # Dots, since a line cannot show a value between two missing ones.
     marker = "." if np.isnan(column).any() else None
     panel.plot(x[rows], column[rows], color=GREY, linewidth=0.8, marker=marker, markersize=2)
@@ -145,7 +145,7 @@ def _draw_column(panel: Axes, x: Any, column: Floats, changes: Sequence[Change])
             panel.axvspan(x[change.index], x[change.end_index], color=UP, alpha=0.1, linewidth=0)
 
 
-def _outline(curve: Floats) -> Any:
+def outline_rows(curve: Floats) -> Any:
     """The rows to draw: of a long curve only the lowest and highest of each stretch, so no spike is lost."""
     if len(curve) <= MAX_DRAWN:
         return np.arange(len(curve))

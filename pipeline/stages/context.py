@@ -13,7 +13,7 @@ from pipeline.home import Home
 from pipeline.intake.staging import Staging
 from pipeline.settings import Settings, Topic
 from pipeline.warehouse.runs import Problem, record_problem
-from pipeline.warehouse.session import Connection
+from pipeline.warehouse.session import STORAGE_FAILURES, Connection
 from pipeline.warehouse.topics import StoredTopic, stored_topics
 
 log = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class Context:
         """Record a failure and go on, unless the warehouse itself has failed."""
         try:
             yield
-        except (duckdb.IOException, duckdb.FatalException):
+        except STORAGE_FAILURES:
             raise
         except Exception as error:
             self.report(con, Problem(topic, stage, describe(error), isinstance(error, InputError)))
@@ -65,5 +65,7 @@ def describe(error: Exception) -> str:
         return str(error)
     if isinstance(error, OSError) and error.strerror:
         return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    if isinstance(error, duckdb.OutOfMemoryException):
+        return "DuckDB ran out of memory, or of disk to spill to. Free some space, or raise MOODSHIFT_MEMORY."
     log.error("Unexpected failure", exc_info=error)
     return f"{type(error).__name__}: {error}"

@@ -3,8 +3,6 @@
 import logging
 from dataclasses import dataclass
 
-import duckdb
-
 from pipeline import alerts, clock, explain
 from pipeline.errors import InputError, MoodshiftError
 from pipeline.intake.batch import SETTINGS_MOVED, Batch, Order, Receipt
@@ -18,7 +16,7 @@ from pipeline.stages.context import Context, describe
 from pipeline.stages.scoring import recipe_for
 from pipeline.warehouse import coverage, incoming
 from pipeline.warehouse.runs import Problem
-from pipeline.warehouse.session import Connection, registered, run, transaction
+from pipeline.warehouse.session import STORAGE_FAILURES, Connection, registered, run, transaction
 from pipeline.warehouse.topics import mark_stale, stored_topic
 from pipeline.warehouse.writer import open_warehouse
 
@@ -64,7 +62,7 @@ def _load_or_record_failure(
         elif not receipt.postponed:
             with transaction(con):
                 _Load(context, con, batch, order, receipt, recipe_for(context, batch)).run(validator)
-    except (duckdb.IOException, duckdb.FatalException):
+    except STORAGE_FAILURES:
         raise
     except Exception as error:
         message, bad_input = describe(error), isinstance(error, InputError)

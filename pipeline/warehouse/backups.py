@@ -7,7 +7,7 @@ from pathlib import Path
 import duckdb
 
 from pipeline import clock
-from pipeline.errors import InputError
+from pipeline.errors import InputError, MoodshiftError
 from pipeline.home import Home
 from pipeline.resources import sql
 from pipeline.warehouse.migrations import refuse_newer, stored_version
@@ -65,10 +65,13 @@ def compact(home: Home, database: Path) -> None:
 
 def _fresh_copy(home: Home, database: Path) -> Path:
     copy = home.scratch / "copy.duckdb"
-    with connect(config=resources(home)) as con:
-        con.execute(
-            sql("upkeep/copy_database").format(source=quoted(str(database)), target=quoted(str(copy)))
-        )
+    try:
+        with connect(config=resources(home)) as con:
+            con.execute(
+                sql("upkeep/copy_database").format(source=quoted(str(database)), target=quoted(str(copy)))
+            )
+    except duckdb.Error as error:
+        raise MoodshiftError(f"{database} could not be copied: {error}") from None
     return copy
 
 

@@ -11,6 +11,9 @@ from pipeline.resources import sql
 
 Connection = duckdb.DuckDBPyConnection
 
+# The disk or the file has failed. With one writer, that is also the only way for a commit to fail.
+STORAGE_FAILURES = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
+
 
 def connect(
     path: Path | None = None, *, read_only: bool = False, config: dict[str, str] | None = None

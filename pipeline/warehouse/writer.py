@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.warehouse.migrations import migrate, refuse_newer
-from pipeline.warehouse.session import Connection, connect, run
+from pipeline.warehouse.session import STORAGE_FAILURES, Connection, connect, run
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +65,7 @@ def connect_locked(home: Home) -> Iterator[Connection]:
             migrate(con)
             run(con, "warehouse/macros")
             yield con
-    except (duckdb.IOException, duckdb.FatalException) as error:
+    except STORAGE_FAILURES as error:
         raise MoodshiftError(
             f"The warehouse could not be read or written: {error}\n"
             "If the disk is full, free some space and run again. For a damaged file: `moodshift restore`."
