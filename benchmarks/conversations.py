@@ -63,7 +63,16 @@ def timestamps(hours):
 def conversation(hours, per_minute, *shapes, mood=None, noise=0.0, seed=0):
     """Scored posts with distinct texts. `mood` gives the mean score by hour, in standard deviations."""
     random = np.random.default_rng(seed)
-    times = post_hours(random, hours, per_minute, shapes, noise)
+    return scored(random, post_hours(random, hours, per_minute, shapes, noise), mood)
+
+
+def sparse_conversation(hours, posts, seed=0):
+    """Posts at random over any span, however long."""
+    random = np.random.default_rng(seed)
+    return scored(random, np.sort(random.uniform(0, hours, posts)))
+
+
+def scored(random, times, mood=None):
     scores = SPREAD * (random.normal(size=len(times)) + (mood(times) if mood else 0))
     keys = random.integers(0, 2**63, len(times), dtype=np.uint64)
     return pl.DataFrame(
@@ -123,8 +132,9 @@ class Warehouse:
 _INSERT = """
     INSERT INTO posts BY NAME
     SELECT
-        $topic AS topic, posted_at, key AS id_key, key AS content_key, 0 AS copy, true AS platform_id, text_key,
-        repost, score, (score > 0.2)::INT AS positive, (abs(score) <= 0.2)::INT AS neutral,
-        (score < -0.2)::INT AS negative, if(score < -0.6, $keywords::VARCHAR[], []) AS keywords, '' AS batch_id
+        $topic AS topic, posted_at, key AS id_key, key AS content_key, 0 AS copy, true AS platform_id,
+        text_key, repost, score, (score > 0.2)::INT AS positive, (abs(score) <= 0.2)::INT AS neutral,
+        (score < -0.2)::INT AS negative, if(score < -0.6, $keywords::VARCHAR[], []) AS keywords,
+        '' AS batch_id
     FROM batch
 """

@@ -9,7 +9,7 @@ from pipeline.durations import HOUR
 from pipeline.monitor import checkpoints, ledger
 from pipeline.monitor.checkpoints import Checkpoint
 from pipeline.monitor.detection import FAST, SLOW, Detection
-from pipeline.monitor.grid import Grid, floor, to_moment, to_seconds
+from pipeline.monitor.grid import LONG_AGO, Grid, floor, to_moment, to_seconds
 from pipeline.monitor.meter import Meter
 from pipeline.monitor.mood import MoodWatcher
 from pipeline.monitor.online import OnlineWatcher
@@ -30,12 +30,12 @@ Watcher = MoodWatcher | OnlineWatcher
 
 
 def advance(con: Connection, topic: Topic, stale_from: datetime) -> datetime:
-    """Run both horizons over what changed from `stale_from` on. Returns the time from which results may differ."""
+    """Run both horizons from `stale_from` on. Returns the time from which results may differ."""
     [(width, first_at, watermark, frozen_before)] = run(con, "monitor/extent", topic=topic.name).fetchall()
     grid, now = Grid(width), floor(to_seconds(watermark), width)
     checkpoint = checkpoints.latest(con, topic.name, min(to_seconds(stale_from), now))
     if checkpoint is None:
-        origin = to_seconds(frozen_before) if frozen_before else _LONG_AGO
+        origin = to_seconds(frozen_before) if frozen_before else LONG_AGO
         checkpoint = Checkpoint(
             floor(max(origin, min(to_seconds(first_at), to_seconds(stale_from))), width), origin
         )
@@ -55,12 +55,9 @@ def advance(con: Connection, topic: Topic, stale_from: datetime) -> datetime:
     return min(stale_from, to_moment(ledger.settle(con, topic.name, grid, meters, found, since, now)))
 
 
-_LONG_AGO = -(10**10)
-
-
 def reset(con: Connection, topic: Topic, since: datetime | None) -> None:
     """Forget all state, and the results from `since` on (all of them for None)."""
-    at = to_seconds(since) if since else _LONG_AGO
+    at = to_seconds(since) if since else LONG_AGO
     ledger.rewind(con, topic.name, at, at)
     run(con, "monitor/reset", topic=topic.name)
     run(con, "monitor/drop_withdrawn", topic=topic.name)

@@ -20,7 +20,7 @@ class Outline:
     detected_at: int
     ended_at: int | None
     signal: str
-    direction: str
+    direction: str | None  # None where only the scores can tell: the neutral share moved
     confidence: float
     detectors: list[str]
     status: str
@@ -34,7 +34,7 @@ def outline(change_id: str, detections: list[Detection], grid: Grid, now: int) -
     if not members:
         return None
     lead = _lead(members, grid)
-    ended_at = _end(lead, members, grid)
+    ended_at = _end(lead, members)
     if lead.horizon == SLOW:
         started_at, before_from = lead.started_at, lead.before_from
         settles_at = ceil(started_at + WEEK, DAY)
@@ -51,8 +51,8 @@ def outline(change_id: str, detections: list[Detection], grid: Grid, now: int) -
         max(members[0].detected_at, started_at + grid.width),
         ended_at,
         lead.kind,
-        "up" if lead.rising else "down",
-        _confidence(members, grid),
+        None if lead.signal == "neutral" else "up" if lead.rising else "down",
+        _confidence(members),
         sorted({member.detector for member in members}),
         "final" if settles_at <= now else "provisional",
         before_from,
@@ -61,7 +61,7 @@ def outline(change_id: str, detections: list[Detection], grid: Grid, now: int) -
 
 
 def _lead(members: list[Detection], grid: Grid) -> Detection:
-    """The first detection of the stronger signal. A doubling weighs as much as a standard deviation of mood."""
+    """The first detection of the stronger signal. A doubling weighs as much as a standard deviation."""
     firsts: dict[str, Detection] = {}
     for member in members:
         firsts.setdefault(member.kind, member)
@@ -71,20 +71,20 @@ def _lead(members: list[Detection], grid: Grid) -> Detection:
     return max(at_onset, key=lambda first: abs(first.size))
 
 
-def _end(lead: Detection, members: list[Detection], grid: Grid) -> int | None:
+def _end(lead: Detection, members: list[Detection]) -> int | None:
     if lead.ended_at:
         # A rise that the slow horizon still saw days later had not ended.
-        seen_until = max((one.detected_at - DAY for one in members if one.horizon == SLOW), default=0)
+        seen_until = max((one.detected_at for one in members if one.horizon == SLOW), default=0)
         return lead.ended_at if lead.ended_at > seen_until else None
-    back = (one for one in members if one.kind == lead.kind and is_return(one, members, grid))
+    back = (one for one in members if one.kind == lead.kind and is_return(one, members))
     return next((one.started_at for one in back), None)
 
 
-def _confidence(members: list[Detection], grid: Grid) -> float:
-    """One detector just over its threshold gives even odds, and each threshold's worth more halves the doubt."""
+def _confidence(members: list[Detection]) -> float:
+    """One detector at its threshold gives even odds, and each threshold's worth more halves the doubt."""
     margins: dict[str, float] = {}
     for member in members:
-        if not is_return(member, members, grid):
+        if not is_return(member, members):
             margins[member.detector] = max(
                 member.closing_margin or member.margin, margins.get(member.detector, 0.0)
             )

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.durations import DAY, HOUR
 from pipeline.errors import MoodshiftError
-from pipeline.monitor.grid import Grid, ceil, floor, to_moment
+from pipeline.monitor.grid import Grid, floor, to_moment
 from pipeline.settings import Topic
 from pipeline.warehouse.session import Connection, run
 
@@ -18,10 +18,12 @@ MOST_BINS = 250_000
 
 @dataclass
 class Checkpoint:
-    """Attributes:
-    at: Every bin that ends by this time has been taken in.
-    origin: The detectors started afresh here, and read nothing earlier.
-    states: For each set of sources, the state of each online detector.
+    """All that a run needs in order to carry on.
+
+    Attributes:
+        at: Every bin that ends by this time has been taken in.
+        origin: The detectors started afresh here, and read nothing earlier.
+        states: For each set of sources, the state of each online detector.
     """
 
     at: int
@@ -35,7 +37,7 @@ def latest(con: Connection, topic: str, by: int) -> Checkpoint | None:
     ).fetchall():
         if version != VERSION:
             raise MoodshiftError(
-                f"its detectors' saved state has version {version}, and this Moodshift reads version {VERSION}. "
+                f"its detectors' saved state has version {version}, and this Moodshift reads {VERSION}. "
                 "Upgrade Moodshift, or run `moodshift recompute`."
             )
         return Checkpoint(at, origin, json.loads(states))
@@ -61,7 +63,7 @@ def plan(con: Connection, topic: Topic, grid: Grid, since: int, until: int) -> l
     for hour, count in run(con, "monitor/hourly_posts", **stretch).fetchall():
         new_day = hour // DAY > previous // DAY
         if posts + count > MOST_POSTS or bins > MOST_BINS or (new_day and posts >= daily_posts):
-            stops.add(ceil(floor(hour, DAY) if new_day else hour, grid.width))
+            stops.add(floor(hour, DAY if new_day else max(HOUR, grid.width)))
             posts = bins = 0
         posts, bins, previous = (
             posts + count,
@@ -70,7 +72,4 @@ def plan(con: Connection, topic: Topic, grid: Grid, since: int, until: int) -> l
         )
     # Most late posts are only a little late.
     stops.add(floor(until - HOUR, max(grid.width, DAY // 4)))
-    return [
-        *sorted(stop for stop in map(lambda stop: floor(stop, grid.width), stops) if since < stop < until),
-        until,
-    ]
+    return [*sorted({floor(stop, grid.width) for stop in stops if since + grid.width <= stop < until}), until]

@@ -12,13 +12,15 @@ CAUTION = 30
 
 @dataclass
 class Detection:
-    """Attributes:
-    size: The move, signed: in doublings for a count, in standard deviations of a post's score otherwise.
-    margin: The evidence over the threshold; 1 for a method that does not say.
-    before_from: Where the stretch begins that the change is measured against.
-    closed_at: When a burst was known to be over (at `ended_at`), or to be the new level.
-    closing_margin: The margin that a burst had reached by then.
-    withdrawn: The rest of its window did not bear it out.
+    """Times are whole seconds since 1970.
+
+    Attributes:
+        size: The move, signed: in doublings for a count, in standard deviations of a post's score otherwise.
+        margin: The evidence over the threshold; 1 for a method that does not say.
+        before_from: Where the stretch begins that the change is measured against.
+        closed_at: When a burst was known to be over (at `ended_at`), or to be the new level.
+        closing_margin: The margin that a burst had reached by then.
+        withdrawn: The rest of its window did not bear it out.
     """
 
     detector: str

@@ -6,6 +6,9 @@ from datetime import datetime, timedelta
 from pipeline.clock import EPOCH
 from pipeline.durations import MINUTE
 
+# Earlier than any post.
+LONG_AGO = -(10**10)
+
 _STRIDE = 25 * MINUTE
 _STRIDE_IN_WIDE_BINS = 50
 

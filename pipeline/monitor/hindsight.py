@@ -3,10 +3,8 @@
 After Tasoulis et al., "Real time sentiment change detection of Twitter data streams".
 """
 
-import numpy as np
-
 from pipeline.detectors import detect
-from pipeline.monitor.grid import Grid, floor, to_moment, to_seconds
+from pipeline.monitor.grid import LONG_AGO, Grid, floor, to_moment, to_seconds
 from pipeline.monitor.merging import NEAR
 from pipeline.monitor.series import Series, read_series
 from pipeline.monitor.sight import Sight
@@ -24,7 +22,7 @@ def cross_check(con: Connection, topic: Topic) -> None:
         return
     grid, now = Grid(width), floor(to_seconds(watermark), width)
     sight = Sight(
-        coverage.spans(con, topic.name), to_seconds(frozen_before) if frozen_before else -(10**10), now
+        coverage.spans(con, topic.name), to_seconds(frozen_before) if frozen_before else LONG_AGO, now
     )
     for change_id, signal, onset, detected_at, rising in run(
         con, "monitor/unchecked", topic=topic.name
@@ -50,7 +48,6 @@ def cross_check(con: Connection, topic: Topic) -> None:
 
 def _nearest(series: Series, signal: str, onset: int, rising: bool) -> int | None:
     """Seconds from `onset` to the method's nearest change in the same direction."""
-    values = series.columns.get(signal, np.empty(0))
-    changes = detect(values, METHOD, min_size=2)
+    changes = detect(series.columns.get(signal, ()), METHOD, min_size=2)
     offsets = [int(series.starts[one.index]) - onset for one in changes if (one.direction == "up") == rising]
     return min(offsets, key=abs, default=None)

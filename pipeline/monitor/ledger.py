@@ -37,7 +37,7 @@ def settle(
     since: int,
     now: int,
 ) -> int:
-    """Merge what was `found` after rewinding to `since`. Returns the onset of the earliest change rewritten."""
+    """Merge what was `found` after rewinding to `since`. Returns the earliest onset that was rewritten."""
     # Windows that ended after `since` were read again from their start.
     regroup_after = since - grid.window
     stored = records(con, "monitor/detections", topic=topic, since=to_moment(regroup_after - reach(grid)))
@@ -90,6 +90,8 @@ def _update_changes(
             row |= {key: old[key] for key in MEASURES}
         else:
             row |= _measure(change, meters[change.horizon])
+        sank = (row["sentiment_after"] or 0) < (row["sentiment_before"] or 0)
+        row["direction"] = change.direction or ("down" if sank else "up")
         if row != old or change.after_until > since:
             rows.append(row)
             onsets += [change.started_at, (old or row)["started_at"]]

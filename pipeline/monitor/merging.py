@@ -27,8 +27,8 @@ def in_order(detections: Iterable[Detection]) -> list[Detection]:
     return sorted(
         detections,
         key=lambda one: (
-            one.detected_at, not one.is_burst, one.started_at, one.detector, one.signal, one.window_start or 0,
-            one.size, one.before_from,
+            one.detected_at, not one.is_burst, one.started_at, one.detector, one.signal,
+            one.window_start or 0, one.size, one.before_from,
         ),
     )  # fmt: skip
 
@@ -91,7 +91,7 @@ def _same_onset(new: Detection, old: Detection, members: list[Detection], grid: 
 
 def _follows(new: Detection, old: Detection, members: list[Detection], grid: Grid) -> bool:
     """Whether `new` is the decay of `old`, more of the same move, or the return from it."""
-    if new.started_at <= old.started_at or is_return(old, members, grid):
+    if new.started_at <= old.started_at or is_return(old, members):
         return False
     if old.is_burst and not new.is_burst and new.horizon != SLOW and _during_burst(new, old, grid):
         return True
@@ -99,7 +99,9 @@ def _follows(new: Detection, old: Detection, members: list[Detection], grid: Gri
         if new.horizon == SLOW:
             return new.started_at <= old.detected_at + (SLOW_REACH if old.horizon == SLOW else DAY)
         return old.horizon != SLOW and not old.window_end and new.started_at <= old.detected_at
-    return _undoes(new, old, grid)
+    returns = (member for member in members if member.kind == new.kind and is_return(member, members))
+    returned = any(abs(back.size) >= abs(old.size) and back.detected_at < new.started_at for back in returns)
+    return not returned and _undoes(new, old) and new.started_at <= _returns_by(new, old, members, grid)
 
 
 def _during_burst(new: Detection, burst: Detection, grid: Grid) -> bool:
@@ -110,17 +112,25 @@ def _during_burst(new: Detection, burst: Detection, grid: Grid) -> bool:
     return since_onset <= (grid.window if decay else BURST_MOOD * grid.width)
 
 
-def _undoes(new: Detection, old: Detection, grid: Grid) -> bool:
+def _returns_by(new: Detection, old: Detection, members: list[Detection], grid: Grid) -> int:
+    """A later return is a change of its own. The mood of a burst may last as long as the burst does."""
+    times = [old.started_at + grid.window]
+    for burst in (member for member in members if member.is_burst and new.kind == "sentiment"):
+        closed = burst.closed_at and burst.closed_at <= new.detected_at
+        times.append((burst.closed_at or 0) + grid.stride if closed else new.started_at)
+    return max(times)
+
+
+def _undoes(new: Detection, old: Detection) -> bool:
     return (
         new.kind == old.kind
         and new.rising != old.rising
         and SLOW not in (new.horizon, old.horizon)
-        and 0 < new.started_at - old.started_at <= grid.window
         and abs(new.size) <= 1.5 * abs(old.size) + 0.1
     )
 
 
-def is_return(detection: Detection, members: list[Detection], grid: Grid) -> bool:
+def is_return(detection: Detection, members: list[Detection]) -> bool:
     """Whether it runs against its change's first detection of the same kind."""
     first = next(member for member in members if member.kind == detection.kind)
     return detection.rising != first.rising and detection.started_at > first.started_at

@@ -106,7 +106,7 @@ class MoodWatcher:
             side.bins += 1
 
     def _learn_wander(self, posts: float, total: float, variance: float, wander: float) -> None:
-        """From differences between nearby blocks, the largest cut down so that a real change teaches little."""
+        """From differences between nearby blocks, cut down so that a real change teaches little."""
         blocks, block = self.chart.blocks, self.chart.blocks[-1]
         block[:] = block[0] + 1, block[1] + posts, block[2] + total
         if block[0] < BLOCK:

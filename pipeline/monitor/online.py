@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.detectors import Change, find_method
 from pipeline.detectors.burst import Burst
-from pipeline.detectors.points import Points
+from pipeline.detectors.points import Ints, Points
 from pipeline.monitor.detection import Detection, doublings
 from pipeline.monitor.series import Series
 from pipeline.settings.detection import Detector, is_count
@@ -40,7 +40,22 @@ class OnlineWatcher:
     def update(self, series: Series) -> list[Detection]:
         """New detections, and earlier bursts again once they have closed."""
         points = self._posts(series) if self.per_post else self._bins(series)
-        return [self._describe(change) for change in self.method.update(points)] if len(points) else []
+        if not len(points):
+            return []
+        changes = self._chart(points, series.post_starts) if self.per_post else self.method.update(points)
+        return [self._describe(change) for change in changes]
+
+    def _chart(self, points: Points, starts: Ints) -> list[Change]:
+        """Run the CUSUM, and keep the highest that its sums stood in each bin."""
+        [channel] = self.method.channels
+        trace = np.zeros((len(channel.history.values) + len(points), 3))
+        alarms = channel.update(points.values[:, 0], points.positions, trace)
+        charted = points.positions > (np.inf if channel.ready is None else channel.ready)
+        if charted.any():
+            bins, firsts = np.unique(starts[charted], return_index=True)
+            highest = np.maximum.reduceat(trace[-len(points) :][charted], firsts)
+            self.curve += zip(bins.tolist(), *highest.T.tolist(), strict=True)
+        return [change for change, _ in alarms]
 
     def _bins(self, series: Series) -> Points:
         values = series.table(self.spec.signals)

@@ -18,11 +18,13 @@ from pipeline.warehouse.session import Connection, query
 
 @dataclass(frozen=True)
 class Series:
-    """Attributes:
-    starts: Ascending, with no entry for a bin that was not seen whole.
-    views: Which set of sources saw each bin.
-    columns: Each signal by bin. `voices`, `total` and `squares` sum up the bin's independent scores.
-    post_starts: The bin of each scored post, in order of posting.
+    """The bins, and the scored posts in them.
+
+    Attributes:
+        starts: Ascending, with no entry for a bin that was not seen whole.
+        views: Which set of sources saw each bin.
+        columns: Each signal by bin. `voices`, `total` and `squares` sum up the bin's independent scores.
+        post_starts: The bin of each scored post, in order of posting.
     """
 
     starts: Ints
@@ -54,7 +56,7 @@ class Series:
 
 
 def read_series(con: Connection, topic: Topic, grid: Grid, sight: Sight, since: int, until: int) -> Series:
-    """Empty bins are included for one window after a post. More would say nothing new, and cost the time span."""
+    """Empty bins are included for one window after a post. More would only cost the time span."""
     stretch = {"topic": topic.name, "since": to_moment(since), "until": to_moment(until)}
     filled = query(con, "monitor/bins", **{**stretch, "since": to_moment(since - grid.window)}).pl()
     opening = sight.since + -sight.since % grid.width

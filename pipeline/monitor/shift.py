@@ -1,8 +1,8 @@
 """The default detector on windows: a lasting step in volume and mood together.
 
 It reads a window as it fills, so it says the same about the tail as it will in hindsight, with the same
-`detected_at`. A step must stand out from a flat level, from a smooth ramp, and from what the same hours did on
-earlier days. The rest of the window can withdraw it.
+`detected_at`. A step must stand out from a flat level, from a smooth ramp, and from what the same hours did
+on earlier days. The rest of the window can withdraw it.
 """
 
 import math
@@ -23,8 +23,8 @@ LEAST_SIZE = {"volume": math.log2(1.4), "sentiment": LEAST_SHIFT}
 READINGS, LEAST_SIDE = 25, 1 / 5
 # No morning is steeper than a ramp this long, and a step must fit better than any by this much, in squared z.
 STEEPEST_MORNING, SHARPER_BY = 2 * HOUR, 5.0
-# Bins this wide cannot show whether a step is sharp. It takes an earlier day to tell one from a morning, and an
-# earlier week, or this size, to tell one from a weekend.
+# Bins this wide cannot show whether a step is sharp. It takes an earlier day to tell one from a morning,
+# and an earlier week, or this size, to tell one from a weekend.
 WIDE, LARGE = 15 * MINUTE, math.log2(3)
 _FRIDAY_TO_MONDAY = (4, 5, 6, 0)
 
@@ -35,7 +35,7 @@ class ShiftFinder:
         self.threshold = -NormalDist().inv_cdf(1 / (CAUTION * WEEK / per_week / min(grid.width, 5 * MINUTE)))
         self.side, self.every = round(bins * LEAST_SIDE), bins // READINGS
 
-    def __call__(self, series: Series, window_start: int) -> list[Detection]:
+    def __call__(self, series: Series, _window_start: int, /) -> list[Detection]:
         for stop in self._promising_stops(series):
             signals = signals_of(series, stop)
             evidence = [signal.z_scores(np.arange(stop), np.array(stop)) ** 2 for signal in signals]
@@ -84,12 +84,13 @@ class ShiftFinder:
     def _sharpness(self, series: Series, signal: Signal, split: int) -> float:
         """How much better a step fits than the best ramp through it."""
         times = series.starts[: len(signal.values)] - (series.starts[split] - self.width / 2)
-        lengths = [np.inf] if self.width >= WIDE else [np.inf, STEEPEST_MORNING, 2 * STEEPEST_MORNING]
-        ramp = max(signal.fit(np.clip(times, -length / 2, length / 2)) for length in lengths)
-        return signal.fit(np.sign(times)) - ramp
+        ramps = [times]
+        for length in (STEEPEST_MORNING, 2 * STEEPEST_MORNING) if self.width < WIDE else ():
+            ramps += [np.clip(times, -lead * length, (1 - lead) * length) for lead in (0.25, 0.5, 0.75)]
+        return signal.fit(np.sign(times)) - max(map(signal.fit, ramps))
 
     def _beyond_rhythm(self, signal: Signal, size: float, since: int, onset: int, until: int) -> float:
-        """How much of the step is left once the like, a day or a week earlier, is taken off."""
+        """How much of the step is left once the like, of a day or a week ago or just before, is taken off."""
         day, week = ceil(until - since, DAY), ceil(until - since, WEEK)
         usual = {}
         for lag in {day, week}:
@@ -101,4 +102,16 @@ class ShiftFinder:
             near_a_weekend = to_moment(onset).weekday() in _FRIDAY_TO_MONDAY
             if day not in usual or (near_a_weekend and abs(size) < LARGE):
                 return 0.0
-        return abs(size) - max([0.0, *usual.values()])
+        slope = self._slope(signal, since, onset, until) * math.copysign(1, size)
+        return abs(size) - max([0.0, slope, *usual.values()])
+
+    def _slope(self, signal: Signal, since: int, onset: int, until: int) -> float:
+        """The move to be expected from the way that volume was already going."""
+        if signal.name != "volume" or self.width >= WIDE:
+            return 0.0
+        length = until - since
+        earlier = self.meter.means(since - length, since, like=onset)
+        before = self.meter.means(since, onset, like=onset)
+        if not (earlier and before):
+            return 0.0
+        return signal.move(earlier["volume"], before["volume"]) * length / (length + onset - since)

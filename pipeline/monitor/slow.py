@@ -1,7 +1,7 @@
 """The slow horizon: days on end above or below the same weekdays of the weeks before.
 
-Days are compared hour for hour, over the hours that the same sources saw in both. So neither the daily nor the
-weekly rhythm is a change, and nor is a gap.
+Days are compared hour for hour, over the hours that the same sources saw in both. So neither the daily nor
+the weekly rhythm is a change, and nor is a gap.
 """
 
 import math

@@ -15,7 +15,8 @@ import numpy as np
 from pydantic import Field
 
 from pipeline.detectors.burst.days import Days
-from pipeline.detectors.burst.surges import LOOK_BACK, NONE, Rules, Trail, new_surge, scan
+from pipeline.detectors.burst.rises import NONE, Rules, Trail
+from pipeline.detectors.burst.surges import LOOK_BACK, new_surge, scan
 from pipeline.detectors.change import Change
 from pipeline.detectors.online import LARGEST, History, record_state, restore_record
 from pipeline.detectors.options import MethodOptions
@@ -30,9 +31,11 @@ _POINTS_WITHOUT_CLOCK = 64
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Burst(Change):
-    """Attributes:
-    margin: Its z-score over the threshold.
-    closed_index: The point at which it was known to be over, or to be the new level.
+    """A change with what a burst adds.
+
+    Attributes:
+        margin: Its z-score over the threshold.
+        closed_index: The point at which it was known to be over, or to be the new level.
     """
 
     margin: float
@@ -133,7 +136,7 @@ _THRESHOLDS = np.array([-NormalDist().inv_cdf(1 / (_CAUTION * 2**n)) for n in ra
 
 
 def _pretend_clock(positions: Ints) -> Floats:
-    """With no times, a point is a day at first, and days lengthen so that those remembered span the series."""
+    """With no times, a point is a day at first, and days lengthen as the series grows."""
     blocks = positions // _POINTS_WITHOUT_CLOCK + 1
     doublings = np.frexp(blocks)[1] - 1
     within = (positions - (2.0**doublings - 1) * _POINTS_WITHOUT_CLOCK) / 2.0**doublings

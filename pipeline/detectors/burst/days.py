@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.detectors.burst.surges import SCALES, SHARP
+from pipeline.detectors.burst.rises import SHARP
+from pipeline.detectors.burst.surges import SCALES
 from pipeline.detectors.points import Floats
 
 HOURS = 24
@@ -92,7 +93,7 @@ class Days:
         if not unruly and (len(peaks) < 7 or self.per_week >= 7):
             return np.full(len(SCALES), np.inf)
         # The scales in use share the false alarms, but often raise them together.
-        scales = max(1, np.count_nonzero(peaks[-1]))
+        scales = max(1, int(np.count_nonzero(peaks[-1])))
         rank = (len(peaks) - 1) * (1 - self.per_week / 7 / math.sqrt(scales))
         low, high = peaks[int(rank)], peaks[min(int(rank) + 1, len(peaks) - 1)]
         limits = OVER_USUAL_PEAK * (low + rank % 1 * (high - low))
@@ -109,6 +110,6 @@ def _blank() -> Today:
 def _second_highest(means: Floats) -> Floats:
     """By hour, so that one odd day cannot set the pattern; the only one, where one day saw that hour."""
     if len(means) < 2:
-        return means[0] if len(means) else np.full(HOURS, -1.0)
+        return np.asarray(means[0]) if len(means) else np.full(HOURS, -1.0)
     second, highest = np.sort(means, axis=0)[-2:]
-    return np.where(second >= 0, second, highest)
+    return np.asarray(np.where(second >= 0, second, highest))

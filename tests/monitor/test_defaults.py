@@ -1,0 +1,248 @@
+"""What happened is reported once, and nothing else is."""
+
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+
+from benchmarks import defaults
+from benchmarks.conversations import (
+    START,
+    Warehouse,
+    burst,
+    conversation,
+    day_and_night,
+    quiet_weekends,
+    scored,
+    sparse_conversation,
+    steep_mornings,
+    step,
+)
+from pipeline import monitor
+from pipeline.evaluation import Tally
+
+rates = pytest.mark.parametrize(("per_minute", "hours"), [(2000, 1), (200, 3), (20, 4), (5, 6), (0.1, 384)])
+
+
+def changes(posts, covered=None, **settings):
+    return Warehouse(**settings).load(posts, covered).changes()
+
+
+def kinds(found):
+    return [(change["signal"], change["direction"]) for change in found]
+
+
+def at(hours):
+    return START + timedelta(hours=hours)
+
+
+@rates
+@pytest.mark.parametrize(("factor", "direction"), [(2.5, "up"), (0.4, "down")])
+def test_a_step_in_volume(per_minute, hours, factor, direction):
+    (change,) = changes(conversation(hours, per_minute, step(0.55 * hours, factor)))
+    assert (change["signal"], change["direction"], change["ended_at"]) == ("volume", direction, None)
+    assert change["hour"] == pytest.approx(0.55 * hours, abs=hours / 40)
+    assert change["volume_before"] == pytest.approx(per_minute, rel=0.25)
+    assert change["volume_after"] == pytest.approx(per_minute * factor, rel=0.25)
+
+
+@rates
+@pytest.mark.parametrize(("shift", "direction"), [(0.6, "up"), (-0.6, "down")])
+def test_a_step_in_mood_at_steady_volume(per_minute, hours, shift, direction):
+    (change,) = changes(conversation(hours, per_minute, mood=lambda time: shift * (time > 0.55 * hours)))
+    assert (change["signal"], change["direction"]) == ("sentiment", direction)
+    assert change["hour"] == pytest.approx(0.55 * hours, abs=hours / 20)
+    assert (change["sentiment_after"] - change["sentiment_before"]) / shift > 0.25
+
+
+@pytest.mark.parametrize("turn", [0.25, 1.5])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_quarter_of_a_standard_deviation_is_placed_within_three_minutes(turn, seed):
+    (change,) = changes(conversation(2.5, 200, mood=lambda hours: -0.25 * (hours > turn), seed=seed))
+    assert kinds([change]) == [("sentiment", "down")]
+    assert change["hour"] == pytest.approx(turn, abs=3 / 60)
+
+
+@pytest.mark.parametrize("decay", [0.05, 0.2, 0.5])
+def test_a_burst_owns_its_decay_and_its_mood(decay):
+    surge = burst(2, 8, decay)
+    (change,) = changes(conversation(6, 100, surge, mood=lambda hours: 1 / surge(hours) - 1))
+    assert kinds([change]) == [("volume", "up")]
+    assert change["hour"] == pytest.approx(2, abs=0.01)
+    assert {"burst", "cusum"} <= set(change["detectors"])
+    assert change["confidence"] > 0.95
+    if decay < 0.5:
+        assert 2 + decay < change["end"] < 2 + 5 * decay
+
+
+def test_a_second_wave_is_a_second_change():
+    found = changes(
+        conversation(3, 400, lambda hours: burst(1, 5, 0.04)(hours) + burst(1.1, 6, 0.04)(hours) - 1)
+    )
+    assert [change["hour"] for change in found] == pytest.approx([1, 1.1], abs=0.01)
+
+
+@pytest.mark.parametrize(("factor", "direction"), [(3, "up"), (0.3, "down")])
+def test_a_short_spell_is_one_change_with_an_end_and_a_long_one_is_two(factor, direction):
+    (short,) = changes(conversation(6, 100, step(2, factor), step(2.5, 1 / factor)))
+    assert (short["direction"], short["hour"], short["end"]) == (direction, 2, pytest.approx(2.5, abs=0.02))
+    assert [
+        change["hour"] for change in changes(conversation(6, 100, step(2, factor), step(4, 1 / factor)))
+    ] == [2, 4]
+
+
+def test_a_burst_every_day_is_found_every_day():
+    hours = [24 * day + 8 + 3 * (day % 4) for day in range(6)]
+    found = changes(conversation(24 * 6, 10, day_and_night, *(burst(hour, 5, 0.2) for hour in hours)))
+    assert [change["hour"] for change in found] == pytest.approx(hours, abs=0.05)
+
+
+@pytest.mark.parametrize("marked", [True, False], ids=["reposts", "pasted"])
+@pytest.mark.parametrize("per_minute", [20, 200])
+def test_one_much_copied_text_is_not_a_change_of_mood(marked, per_minute):
+    posts = conversation(4, per_minute)
+    copy = (pl.col("posted_at") > at(2)) & (pl.col("key") % 10 < 4)
+    angry = posts.with_columns(score=pl.when(copy).then(-0.9).otherwise("score"))
+    assert kinds(changes(angry)) == [("sentiment", "down")]
+    copied = angry.with_columns(text_key=pl.when(copy).then(1).otherwise("text_key"), repost=copy & marked)
+    assert changes(copied) == []
+
+
+def test_a_few_stock_phrases_do_carry_mood():
+    posts = conversation(3, 100)
+    sour = pl.col("key") % 10 < pl.when(pl.col("posted_at") > at(1.5)).then(5).otherwise(2)
+    phrase = pl.col("key") // 10 % 4 + 4 * sour.cast(pl.UInt64)
+    assert kinds(changes(posts.with_columns(text_key=phrase, score=0.6 - 1.2 * sour))) == [
+        ("sentiment", "down")
+    ]
+
+
+@pytest.mark.parametrize(("shape", "noise"), [(day_and_night, 0), (steep_mornings, 0), (quiet_weekends, 0.3)])
+def test_rhythm_and_noise_raise_far_fewer_than_one_alarm_a_week(shape, noise):
+    streams = ((20, 4), (2, 14), (0.5, 21), (0.07, 28))
+    assert sum(len(changes(conversation(24 * days, rate, shape, noise=noise))) for rate, days in streams) <= 2
+
+
+def test_a_step_at_the_same_time_every_day_is_learnt():
+    found = changes(
+        conversation(24 * 4, 10, lambda hours: np.where((hours % 24 > 7.5) & (hours % 24 < 22), 2, 0.4))
+    )
+    assert [change["hour"] for change in found] == pytest.approx([7.5, 22], abs=0.1)
+
+
+def test_fewer_false_alarms_means_a_higher_bar():
+    posts = conversation(24 * 3, 10, *(burst(hour, 2.2, 0.15) for hour in range(3, 72, 5)))
+    counts = [len(changes(posts, false_alarms=rate)) for rate in ("1/hour", "1/week", "1/10y")]
+    assert counts[0] > counts[1] > counts[2]
+
+
+@pytest.mark.parametrize(
+    ("shape", "mood", "kind"),
+    [(step(562, 1.35), None, ("volume", "up")), (step(562, 0.75), None, ("volume", "down")),
+     (step(0, 1), lambda hours: -0.12 * np.clip((hours - 550) / 24, 0, 1), ("sentiment", "down"))],
+)  # fmt: skip
+def test_a_small_lasting_change_shows_on_the_slow_horizon(shape, mood, kind):
+    (change,) = changes(conversation(24 * 32, 4, quiet_weekends, shape, mood=mood))
+    assert (change["horizon"], change["status"], *kinds([change])) == ("slow", "final", kind)
+    assert change["hour"] == pytest.approx(562, abs=12)
+
+
+def test_both_horizons_make_one_change_of_one_event():
+    (change,) = changes(conversation(24 * 28, 1, quiet_weekends, step(418, 3)))
+    assert (change["horizon"], change["hour"], change["ended_at"]) == ("fast", 418, None)
+    assert {"burst", "weekly"} <= set(change["detectors"])
+
+
+def test_a_change_in_the_tail_is_provisional_and_then_final():
+    posts, warehouse = conversation(4, 100, step(2, 0.4)), Warehouse()
+    (early,) = warehouse.load(posts.filter(pl.col("posted_at") < at(2.2))).changes()
+    (late,) = warehouse.load(posts.filter(pl.col("posted_at") >= at(2.2))).changes()
+    assert (early["status"], late["status"], early["change_id"]) == (
+        "provisional",
+        "final",
+        late["change_id"],
+    )
+    windows = warehouse.table("detections").select(pl.col("window_start", "window_end").dt.epoch("s")).rows()
+    assert {(start % 1500, end - start) for start, end in windows} == {(0, 3000)}
+
+
+def test_a_provisional_change_that_late_posts_undo_is_withdrawn():
+    posts, warehouse = conversation(2.3, 100), Warehouse()
+    late = (pl.col("posted_at") > at(2)) & (pl.col("key") % 10 < 6)
+    assert kinds(warehouse.load(posts.filter(~late)).changes()) == [("volume", "down")]
+    assert warehouse.load(posts.filter(late)).changes() == []
+
+
+def test_gaps_and_partial_bins_are_not_changes():
+    covered = [(at(0), at(3.003)), (at(3.05), at(5.001)), (at(13.002), at(16.004))]
+    seen = pl.any_horizontal(pl.col("posted_at").is_between(*interval) for interval in covered)
+    posts = conversation(17, 200, day_and_night).filter(seen)
+    assert changes(posts, {"feed": covered}) == changes(posts) == []
+
+
+def test_silence_that_a_source_saw_is_a_fall():
+    assert kinds(changes(conversation(2, 100), {"feed": [(at(0), at(3))]})) == [("volume", "down")]
+
+
+def test_a_source_that_comes_and_goes_is_not_a_change():
+    other = conversation(6, 300, step(2, 2), mood=lambda hours: 1 + 0 * hours, seed=1)
+    posts = pl.concat([conversation(6, 100), other.filter(pl.col("posted_at").is_between(at(2), at(4)))])
+    assert changes(posts, {"one": [(at(0), at(6))], "other": [(at(2), at(4))]}) == []
+    assert len(changes(posts, {"one": [(at(0), at(6))]})) == 2
+
+
+def test_years_of_near_silence_and_then_a_crowd():
+    crowd = scored(np.random.default_rng(1), np.linspace(100_000, 100_000.2, 600))
+    (change,) = changes(pl.concat([sparse_conversation(100_000, 300), crowd]), bin="15s")
+    assert (change["direction"], change["hour"]) == ("up", 100_000)
+
+
+@pytest.mark.parametrize(
+    ("per_minute", "width"), [(5000, 15), (25, 30), (13, 60), (3, 300), (0.07, 3600), (0.002, 86_400)]
+)
+def test_the_bin_suits_the_rate(per_minute, width):
+    assert Warehouse().load(sparse_conversation(2000 / per_minute / 60, 2000)).width == width
+
+
+@pytest.mark.parametrize(("grain", "width"), [("1m", 60), ("10m", 1800), ("1d", 86_400)])
+def test_bins_are_no_finer_than_the_timestamps(grain, width):
+    posts = sparse_conversation(*((200, 50_000) if grain == "1d" else (5, 50_000)))
+    warehouse = Warehouse().load(posts.with_columns(pl.col("posted_at").dt.truncate(grain)))
+    assert (warehouse.width, warehouse.changes()) == (width, [])
+
+
+def test_the_cross_check_records_agreement_and_follows_late_posts():
+    posts, warehouse = conversation(4, 100, mood=lambda hours: -0.6 * (hours > 2)), Warehouse()
+    monitor.cross_check(warehouse.con, warehouse.topic)
+    (change,) = warehouse.load(posts).changes()
+    monitor.cross_check(warehouse.con, warehouse.topic)
+    (check,) = warehouse.table("cross_checks").to_dicts()
+    assert (check["change_id"], check["method"], check["agreed"]) == (change["change_id"], "pelt", True)
+    assert abs(check["offset_seconds"]) <= 60
+    warehouse.con.execute("UPDATE posts SET score = score + 0.27 WHERE posted_at > ?", [at(2)])
+    warehouse.analyse(at(2))
+    assert warehouse.table("cross_checks").is_empty()
+
+
+def test_the_cross_check_can_disagree():
+    eager = {"method": "cusum", "signals": ["sentiment"], "options": {"arl0": 500}}
+    warehouse = Warehouse(detectors=[eager]).load(conversation(2, 50))
+    monitor.cross_check(warehouse.con, warehouse.topic)
+    checks = warehouse.table("cross_checks")
+    assert checks["agreed"].mean() < 0.5
+    assert checks.filter(~pl.col("agreed"))["offset_seconds"].is_null().all()
+
+
+@pytest.mark.parametrize("scorers", [defaults.brand_scorers, defaults.nab_scorers])
+def test_burst_on_marked_series(shared, scorers):
+    assert sum((score() for score in scorers(shared)), Tally()).f1 >= 0.75
+
+
+def test_a_real_match(shared):
+    folder = shared / "matches" / "australia-spain"
+    events = pl.read_csv(folder / "events.csv", try_parse_dates=True)
+    onsets = defaults.run(folder / "posts.csv.gz")["onset"].to_list()
+    goals = events.filter(kind="goal")["time"].dt.epoch("s").to_list()
+    assert defaults.tally(goals, onsets, defaults.HIT).hits == 3
+    assert defaults.tally(events["time"].dt.epoch("s").to_list(), onsets, defaults.HIT).f1 >= 0.75
