@@ -45,7 +45,7 @@ def add_outage(con):
     for minute in range(-9, 10):
         sums = {"rise": 0.1, "fall": max(minute, 0), "threshold": 8}
         insert(con, "cusum_curves", topic="acme", bin_start=START + timedelta(minutes=minute), **sums)
-    verdict = {"method": "pelt", "agreed": True, "offset_seconds": -30}
+    verdict = {"method": "pelt", "agreed": True, "offset_seconds": -30, "read_until": START, "stale": False}
     insert(con, "cross_checks", topic="acme", change_id="outage", started_at=START, **verdict)
     explain(con, topic)
 
