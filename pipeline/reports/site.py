@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, timedelta, tzinfo
+from functools import cache
 from pathlib import Path
 
 from pipeline.clock import now
@@ -17,6 +18,9 @@ from pipeline.reports.topic_pages import write_topic
 from pipeline.settings import Settings
 from pipeline.warehouse.history import open_history
 from pipeline.warehouse.session import Connection, records
+
+# Compiling the templates takes longer than filling them.
+_renderer = cache(Renderer)
 
 
 def write_site(home: Home, settings: Settings) -> Path:
@@ -50,7 +54,7 @@ def _writing(home: Home, settings: Settings) -> Iterator[tuple[Connection, Folde
     # The lock comes first, so that of two runs the later writer has read the later history.
     with locked_folder(home) as folder, open_history(home) as con:
         topics = [TopicRow(**row) for row in records(con, "reports/topics", configured=list(settings.topics))]
-        yield con, folder, Renderer(settings.reports.timezone), topics
+        yield con, folder, _renderer(settings.reports.timezone), topics
 
 
 def _write_pages(con: Connection, folder: Folder, renderer: Renderer, topics: list[TopicRow]) -> Path:
