@@ -83,9 +83,11 @@ def _baseline(
     """The level before `start`, and the most that the rhythm could have made of it by now."""
     values, _, levels = trail
     if surge["open"] and surge["age"] - width < AFTERMATH:
-        # Two points may be low by chance.
-        trough = mean(values, start - 2, start)
-        nearby = max(trough, min(trough + math.sqrt(2 * trough), mean(values, start - SPAN, start)))
+        # Two points make a trough only if they are lower than chance would leave them.
+        trough, lately = mean(values, start - 2, start), mean(values, start - SPAN, start)
+        nearby = (
+            trough if trough < lately - 2.5 * math.sqrt(lately) else max(trough, NEARBY_DISCOUNT * lately)
+        )
         before = max(nearby, levels[start, LONG_LEVEL])
     else:
         nearby = NEARBY_DISCOUNT * _level(
