@@ -17,7 +17,12 @@ class Home:
     @classmethod
     def locate(cls, given: str | Path | None = None) -> "Home":
         """The home that was given, else MOODSHIFT_HOME, else ./moodshift-home."""
-        return cls(Path(given or os.environ.get("MOODSHIFT_HOME") or DEFAULT_FOLDER).expanduser().resolve())
+        path = Path(given or os.environ.get("MOODSHIFT_HOME") or DEFAULT_FOLDER).expanduser().resolve()
+        if "?" in str(path):
+            raise InputError(f"{path} cannot be the home: DuckDB cannot write to a path with a ? in it.")
+        if path.is_file():
+            raise InputError(f"{path} cannot be the home: it is a file, not a folder.")
+        return cls(path)
 
     def with_warehouse(self) -> "Home":
         """This home, for a command that must not make an empty warehouse in a mistyped place."""

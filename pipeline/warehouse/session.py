@@ -49,13 +49,25 @@ def transaction(con: Connection) -> Iterator[None]:
     con.commit()
 
 
+class _Loan:
+    """DuckDB holds on to what was registered until the transaction ends. A loan can be taken back sooner."""
+
+    def __init__(self, frame: Any) -> None:
+        self.frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.frame.__arrow_c_stream__(requested_schema)
+
+
 @contextmanager
 def registered(con: Connection, name: str, frame: object) -> Iterator[None]:
     """Let SQL read a polars or Arrow frame as `name`."""
-    con.register(name, frame)
+    loan = _Loan(frame)
+    con.register(name, loan)
     try:
         yield
     finally:
+        loan.frame = None
         with suppress(duckdb.Error):  # not inside a failed transaction
             con.unregister(name)
 

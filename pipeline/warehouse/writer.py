@@ -20,7 +20,7 @@ log = logging.getLogger(__name__)
 
 LOCK_WAIT_SECONDS = 3600
 OUTSIDER_WAIT_SECONDS = 300
-DEFAULT_MEMORY = "500MB"
+DEFAULT_MEMORY = "400MB"
 
 
 @contextmanager

@@ -46,6 +46,7 @@ def test_a_file_needs_no_settings_and_each_command_answers(moodshift, tmp_path):
         (["run", "posts.csv", "--scorer", "vadr"], "Did you mean 'vader'"),
         (["run", "posts.csv", "--set", "false_alarm=1/day"], "Did you mean 'false_alarms'"),
         (["run", "posts.csv", "--timezone", "Europe/Amsterdm"], "Europe/Amsterdam"),
+        (["run", "posts.csv", "--home", "why?"], "cannot be the home"),
         (["changes"], "no history"),
         (["forget"], "Say what to forget"),
         (["restore"], "no backup"),
