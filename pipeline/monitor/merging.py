@@ -100,7 +100,7 @@ def _follows(new: Detection, old: Detection, members: list[Detection], grid: Gri
             return new.started_at <= old.detected_at + (SLOW_REACH if old.horizon == SLOW else DAY)
         return old.horizon != SLOW and not old.window_end and new.started_at <= old.detected_at
     returns = (member for member in members if member.kind == new.kind and is_return(member, members))
-    returned = any(abs(back.size) >= abs(old.size) and back.detected_at < new.started_at for back in returns)
+    returned = any(abs(back.size) >= abs(old.size) for back in returns)
     return not returned and _undoes(new, old) and new.started_at <= _returns_by(new, old, members, grid)
 
 
