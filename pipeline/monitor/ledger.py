@@ -118,5 +118,7 @@ def _measure(change: Outline, meter: Meter) -> dict[str, float | None]:
 
 def _save(con: Connection, statement: str, rows: Sequence[dict[str, Any]], /, **values: Any) -> None:
     if rows:
-        with registered(con, "new_rows", pl.DataFrame(rows, infer_schema_length=None)):
+        # DuckDB cannot read a column of polars' Null type.
+        frame = pl.DataFrame(rows, infer_schema_length=None).cast({pl.Null: pl.Float64})
+        with registered(con, "new_rows", frame):
             run(con, statement, **values)
