@@ -100,7 +100,7 @@ def _has_something_to_check(frame: pl.DataFrame, check: Check) -> bool:
         return True
     column = check.kwargs.get("column")
     if column in frame.columns and "null" not in check.type:
-        return frame[column].null_count() < frame.height
+        return frame.get_column(column).null_count() < frame.height
     return frame.height > 0
 
 
