@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from pipeline.resources import sql
+
+if TYPE_CHECKING:
+    import polars as pl
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -60,9 +63,9 @@ class _Loan:
 
 
 @contextmanager
-def registered(con: Connection, name: str, frame: object) -> Iterator[None]:
-    """Let SQL read a polars or Arrow frame as `name`."""
-    loan = _Loan(frame)
+def registered(con: Connection, name: str, frame: "pl.DataFrame") -> Iterator[None]:
+    """Let SQL read `frame` as `name`."""
+    loan = _Loan(frame.to_arrow())  # polars' own stream fails on a column of nulls alone
     con.register(name, loan)
     try:
         yield
