@@ -11,6 +11,9 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 # Named after the pins and this folder, so that only new pins or a moved checkout install again.
 INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt | cksum))
 
+WARM_UP := import polars as pl; from pipeline import detect, score; from pipeline.scoring.language import in_language; \
+	score(["good"]); in_language(pl.Series(["a good day"]), pl.Series([None], dtype=pl.String), "en"); detect([1] * 30, "burst")
+
 install = $(BIN)/python -m pip install --no-deps $(1) >$(VENV)/pip.log 2>&1 || { tail -n 30 $(VENV)/pip.log; exit 1; }
 
 .PHONY: help setup demo test lint pins check-install
@@ -54,5 +57,7 @@ $(INSTALLED):
 	@$(call install,--no-build-isolation --editable .)
 	@# Every Airflow task is a new process, so bytecode matters. Some packages ship files that do not compile.
 	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib || true
+	@# Compile the default scorer and detector now, so that the first run is as quick as the rest.
+	@$(BIN)/python -c '$(WARM_UP)'
 	@rm -f $(VENV)/installed-*
 	@touch $@

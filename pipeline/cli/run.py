@@ -49,7 +49,7 @@ def run(
     from pipeline.cli.running import see_through, with_topic
     from pipeline.settings import load_settings
     from pipeline.sources.paths import expand
-    from pipeline.stages import once
+    from pipeline.stages import once, recomputing
 
     flags = {
         "bin": bin,
@@ -68,17 +68,17 @@ def run(
     settings, paths = load_settings(place), expand(files or ())
     if not (paths or settings.topics or place.warehouse.exists() or any(place.path.glob("inbox/*"))):
         raise InputError("There is nothing to read. Give a file, or write settings with `moodshift init`.")
+    listed = set(settings.topics)
     if paths or topic is not None or any(value is not None for value in flags.values()):
         new = bool(paths) or (topic is not None and place.inbox(topic).is_dir())
         settings, topic = with_topic(place, settings, topic, flags, new=new)
-    see_through(
-        place,
-        settings,
-        topic,
-        "command",
-        lambda context: once.pull_and_analyse(context, paths),
-        lambda context: _show_outcome(context, format),
-    )
+
+    def work(context: "Context") -> None:
+        if topic is not None and topic not in listed:
+            recomputing.follow_flags(context, topic)
+        once.pull_and_analyse(context, paths)
+
+    see_through(place, settings, topic, "command", work, lambda context: _show_outcome(context, format))
 
 
 def recompute(

@@ -48,6 +48,18 @@ def recompute(context: Context, name: str, since: str | None, until: str | None)
             )
 
 
+def follow_flags(context: Context, name: str) -> None:
+    """Recompute a topic that flags alone describe, if they have changed and all of it can be redone."""
+    with open_warehouse(context.home) as con:
+        stored = stored_topics(con, name).get(name)
+    if stored and stored.has_posts and not stored.frozen_before:
+        recipe = Recipe.of(context.settings.topics[name], context.home)
+        if changed := stored.differences(recipe.topic, recipe.scorer.fingerprint):
+            listed = "; ".join(f"{key} {how}" for key, how in changed.items())
+            log.warning("%s: its settings have changed (%s), so its history is recomputed.", name, listed)
+            recompute(context, name, None, None)
+
+
 def _range(
     stored: StoredTopic, changed: dict[str, str], since: str | None, until: str | None
 ) -> tuple[datetime | None, datetime | None]:

@@ -134,3 +134,14 @@ def test_the_quick_commands_import_nothing_heavy(home, arguments):
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "typer" in imported
     assert not imported & {"polars", "numba", "pandas", "great_expectations", "airflow", "scipy"}
+
+
+def test_new_flags_recompute_a_topic_made_by_flags_but_not_a_listed_one(home, moodshift, tmp_path):
+    path = write_posts(tmp_path / "posts.csv", ROWS[:300])
+    run_files(home, path, keywords=["nowhere"])
+    again = moodshift("run", path, "--scorer", "afinn", "--set", "keywords=[]")
+    assert (again.returncode, "history is recomputed" in again.stderr) == (0, True)
+    assert ask(home, "SELECT scorer, posts FROM topics") == [("afinn", 300)]
+    configure(home, '[topics.default]\nscorer = "afinn"\n')
+    refused = moodshift("run", path, "--scorer", "social")
+    assert (refused.returncode, "moodshift recompute" in refused.stderr) == (2, True)
