@@ -31,7 +31,9 @@ def forget(context: Context, ids: Sequence[str], authors: Sequence[str]) -> dict
             with connect(backup, config=resources(home)) as con:
                 refuse_newer(con, backup)
                 migrate(con)
+                run(con, "warehouse/macros")
                 _erase(con, context.only, ids, authors)
+                analyse_stale(context, con)  # its explanations hold the posts' words
             backups.compact(home, backup)
     for kept in sorted(home.backups.glob("replaced-*.duckdb")):
         log.warning(

@@ -8,5 +8,6 @@ SELECT
 FROM changes
 JOIN topics USING (topic)
 CROSS JOIN (SELECT max(last_at) AS last_post_at FROM bins WHERE topic = $topic)
-WHERE topic = $topic AND greatest(started_at, detected_at, ended_at, after_until) >= $since
+-- New evidence can still alter a change of the last two weeks.
+WHERE topic = $topic AND greatest(started_at, detected_at, ended_at, after_until) >= $since::TIMESTAMPTZ - INTERVAL 14 DAY
 ORDER BY started_at

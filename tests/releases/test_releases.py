@@ -39,7 +39,7 @@ def test_a_released_home_opens_whole_and_carries_on(release, tmp_path):
         (720, 0),
         (360, 100),
     ]
-    assert one(home, "SELECT arg_max(direction, started_at) FROM changes WHERE topic = 'trains'") == "up"
+    assert one(home, "SELECT arg_max(direction, started_at) FROM detections WHERE topic = 'trains'") == "up"
 
     stages.begin(home, "night", "nightly")
     for step in (stages.review, stages.publish, stages.finish):

@@ -2,7 +2,6 @@
 
 import json
 import random
-import resource
 import shutil
 import signal
 import subprocess
@@ -122,12 +121,9 @@ def test_sigkill_at_a_random_moment_of_every_stage(tmp_path, posts, undisturbed)
 def test_a_full_disk_is_told_plainly_and_loses_nothing(home, posts, undisturbed, room):
     """A limit on file size makes writes fail as a full disk does: first in staging, then in the warehouse."""
     before = half_loaded(home)
-
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
-
-    command = [sys.executable, "-m", "pipeline", "run", posts, "--home", home.path]
-    failed = subprocess.run(command, capture_output=True, text=True, preexec_fn=limit, check=False)
+    limited = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room})); import pipeline.__main__"
+    command = [sys.executable, "-c", limited, "run", posts, "--home", home.path]
+    failed = subprocess.run(command, capture_output=True, text=True, check=False)
     assert failed.returncode == 1
     assert "File too large" in failed.stderr
     assert "Traceback" not in failed.stderr
