@@ -1,5 +1,7 @@
 """Keeping every change's stored explanation in step with its posts."""
 
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -23,6 +25,7 @@ from pipeline.warehouse.session import Connection, records, registered, run
 
 # Where no term sets a change apart, its terms are this many of the words that were used most.
 USUAL_WORDS = 5
+_THREADS = 2
 
 
 def _list_of(**fields: Any) -> pl.List:
@@ -53,16 +56,19 @@ _SCHEMA: dict[str, Any] = {
 def explain_changes(con: Connection, topic: Topic, scorer: Scorer, since: datetime | None) -> None:
     """Explain the changes that are new, or whose posts or sizes changed from `since` on (None: ever)."""
     run(con, "explain/drop_orphans", topic=topic.name)
-    explanations = []
-    for row in records(con, "explain/candidates", topic=topic.name, since=since):
-        stored_basis = row.pop("basis")
-        change = Change(**row)
-        sides = census(con, topic.name, change, change.words_from)
-        inputs = (*map(_plain, row.values()), sides)
-        basis = sha256(repr((inputs, scorer.fingerprint, topic.keywords)).encode()).hexdigest()[:16]
-        if basis != stored_basis:
-            explanations.append({**_explain(con, topic, scorer, change, sides), "basis": basis})
-    if explanations:
+    begun: list[tuple[str, Future[dict[str, Any]]]] = []
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for row in records(con, "explain/candidates", topic=topic.name, since=since):
+            stored_basis = row.pop("basis")
+            change = Change(**row)
+            sides = census(con, topic.name, change, change.words_from)
+            inputs = (*map(_plain, row.values()), sides)
+            basis = sha256(repr((inputs, scorer.fingerprint, topic.keywords)).encode()).hexdigest()[:16]
+            if basis != stored_basis:
+                begun.append((basis, pool.submit(_explainer(con, topic, scorer, change, sides))))
+            if len(begun) > _THREADS:
+                begun[-_THREADS - 1][1].result()  # keeps few samples in memory
+    if explanations := [{**future.result(), "basis": basis} for basis, future in begun]:
         with registered(con, "new_explanations", pl.DataFrame(explanations, schema=_SCHEMA)):
             run(con, "explain/save", topic=topic.name)
 
@@ -71,33 +77,39 @@ def _plain(value: object) -> object:
     return value.timestamp() if isinstance(value, datetime) else value
 
 
-def _explain(
+def _explainer(
     con: Connection, topic: Topic, scorer: Scorer, change: Change, sides: tuple[Side, Side]
-) -> dict[str, Any]:
+) -> Callable[[], dict[str, Any]]:
+    """Read what the explanation needs. The rest of the work is returned, and may run on any thread."""
     posts = sample(con, topic.name, change, *sides)
     expired = change.posts_expired or (posts["text"].is_null() & posts["score"].is_not_null()).any()
-    if topic.keeps_text and not expired and posts.height:
-        corpus = Corpus.of(posts)
-        words = _from_text(corpus, topic, scorer, change)
-        note = concentration_note(corpus.posts, "message", change)
-    else:
-        words = _without_whole_text(con, topic, scorer, change, posts)
-        note = concentration_note(posts, "text_key", change)
+    has_text = topic.keeps_text and not expired and posts.height
+    fallback = None if has_text else _without_whole_text(con, topic, scorer, change, posts)
     measured = (
         sides
         if change.before_from == change.words_from
         else census(con, topic.name, change, change.before_from)
     )
-    return {
-        **words,
-        "change_id": change.change_id,
-        "summary": summarise(change, measured, words["rising"], words["fading"], note),
-        "terms": [entry["term"] for entry in words["rising"] or words["cloud_after"][:USUAL_WORDS]],
-        "note": note and f"{note[0].upper()}{note[1:]}.",
-        "before_from": change.words_from,
-        "posts_before": sides[0].posts,
-        "posts_after": sides[1].posts,
-    }
+
+    def explain() -> dict[str, Any]:
+        if fallback is None:
+            corpus = Corpus.of(posts)
+            words = _from_text(corpus, topic, scorer, change)
+            note = concentration_note(corpus.posts, "message", change)
+        else:
+            words, note = fallback, concentration_note(posts, "text_key", change)
+        return {
+            **words,
+            "change_id": change.change_id,
+            "summary": summarise(change, measured, words["rising"], words["fading"], note),
+            "terms": [entry["term"] for entry in words["rising"] or words["cloud_after"][:USUAL_WORDS]],
+            "note": note and f"{note[0].upper()}{note[1:]}.",
+            "before_from": change.words_from,
+            "posts_before": sides[0].posts,
+            "posts_after": sides[1].posts,
+        }
+
+    return explain
 
 
 def _from_text(corpus: Corpus, topic: Topic, scorer: Scorer, change: Change) -> dict[str, Any]:
