@@ -1,5 +1,6 @@
 """The `moodshift` command. A command's module imports heavy libraries only inside its function."""
 
+import io
 import logging
 import os
 import sys
@@ -11,6 +12,9 @@ def main() -> None:
     from pipeline.cli.app import app
     from pipeline.cli.output import StderrHandler, complain
 
+    # Posts hold any character, whatever the locale can spell.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     log = logging.getLogger("pipeline")
     log.setLevel(logging.INFO)
     log.addHandler(StderrHandler())

@@ -14,13 +14,14 @@ ROWS = conversation()
 
 
 def test_a_file_needs_no_settings_and_each_command_answers(moodshift, tmp_path):
-    ran = moodshift("run", write_posts(tmp_path / "posts.csv", ROWS), env={"TZ": "Asia/Kathmandu"})
+    elsewhere = {"TZ": "Asia/Kathmandu", "PYTHONIOENCODING": "ascii"}
+    ran = moodshift("run", write_posts(tmp_path / "posts.csv", ROWS), env=elsewhere)
     assert ran.returncode == 0
     assert "2,880 stored" in ran.stderr
     assert "index.html" in ran.stderr
     assert "sentiment" in ran.stdout
 
-    [change] = json.loads(moodshift("changes", "--format", "json", env={"TZ": "Asia/Kathmandu"}).stdout)
+    [change] = json.loads(moodshift("changes", "--format", "json", env=elsewhere).stdout)
     assert (change["signal"], change["direction"]) == ("sentiment", "down")
     assert "2025-03-14T08:2" <= change["started_at"] < "2025-03-14T08:34"
     assert moodshift("changes", "--since", "2025-03-15", "--format", "jsonl").stdout == ""
