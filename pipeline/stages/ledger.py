@@ -12,6 +12,7 @@ from pipeline.intake.batch import INBOX, Order
 from pipeline.stages.context import Context
 from pipeline.stages.planning import settings_digest
 from pipeline.warehouse.session import Connection, run
+from pipeline.warehouse.topics import cursors
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,7 @@ def record_batch(
 
 def is_overtaken(con: Connection, order: Order) -> bool:
     """Whether another run has moved the source's cursor. The next pull takes up from there."""
-    stored = dict(run(con, "load/cursors", topic=order.topic).fetchall()).get(order.source, "null")
-    return order.kind == "live" and json.loads(stored) != order.cursor
+    return order.kind == "live" and cursors(con, order.topic).get(order.source) != order.cursor
 
 
 def advance_cursor(con: Connection, order: Order, cursor: dict[str, Any] | None) -> None:

@@ -1,6 +1,5 @@
 """Deciding what a run pulls, and refusing to mix new settings with old results."""
 
-import json
 import logging
 import secrets
 import shlex
@@ -19,7 +18,7 @@ from pipeline.sources import inbox
 from pipeline.sources.paths import STANDARD_INPUT
 from pipeline.stages.context import Context
 from pipeline.warehouse.session import Connection, run
-from pipeline.warehouse.topics import save_topic, stored_topics
+from pipeline.warehouse.topics import cursors, listed, save_topic, stored_topics
 from pipeline.warehouse.writer import open_warehouse
 
 log = logging.getLogger(__name__)
@@ -75,9 +74,8 @@ def _register(con: Connection, recipe: Recipe) -> None:
     if stored and stored.has_posts:
         recompute = f"`moodshift recompute --topic {shlex.quote(topic.name)}`"
         if changed := stored.differences(topic, version):
-            listed = "; ".join(f"{key} {how}" for key, how in changed.items())
             raise InputError(
-                f"its history was made with other settings ({listed}), so nothing was pulled. "
+                f"its history was made with other settings ({listed(changed)}), so nothing was pulled. "
                 f"Put them back, or apply them to the history with {recompute} (and the same flags) or the "
                 "moodshift_recompute DAG."
             )
@@ -118,9 +116,10 @@ def _source_orders(context: Context, con: Connection, recipe: Recipe) -> list[Or
         topic=topic.name,
         sources=[INBOX, *(source.name for source in topic.sources)],
     )
-    cursors = {name: json.loads(text) for name, text in run(con, "load/cursors", topic=topic.name).fetchall()}
+    left_off = cursors(con, topic.name)
     orders = [
-        _order(recipe, kind="live", source=live.name, cursor=cursors.get(live.name)) for live in topic.sources
+        _order(recipe, kind="live", source=live.name, cursor=left_off.get(live.name))
+        for live in topic.sources
     ]
 
     present = {_label(path.relative_to(context.home.path)): path for path in inbox.list_inbox(folder)}

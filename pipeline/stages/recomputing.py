@@ -11,7 +11,7 @@ from pipeline.settings.detection import counted_keywords
 from pipeline.stages.context import Context
 from pipeline.warehouse import binning
 from pipeline.warehouse.session import Connection, query, registered, run, transaction
-from pipeline.warehouse.topics import FILTERS, StoredTopic, mark_stale, save_topic, stored_topics
+from pipeline.warehouse.topics import FILTERS, StoredTopic, listed, mark_stale, save_topic, stored_topics
 from pipeline.warehouse.writer import open_warehouse
 
 log = logging.getLogger(__name__)
@@ -55,8 +55,9 @@ def follow_flags(context: Context, name: str) -> None:
     if stored and stored.has_posts and not stored.frozen_before:
         recipe = Recipe.of(context.settings.topics[name], context.home)
         if changed := stored.differences(recipe.topic, recipe.scorer.fingerprint):
-            listed = "; ".join(f"{key} {how}" for key, how in changed.items())
-            log.warning("%s: its settings have changed (%s), so its history is recomputed.", name, listed)
+            log.warning(
+                "%s: its settings have changed (%s), so its history is recomputed.", name, listed(changed)
+            )
             recompute(context, name, None, None)
 
 

@@ -67,6 +67,15 @@ def mark_stale(con: Connection, topic: str, since: datetime) -> None:
     run(con, "topics/mark_stale", topic=topic, since=since)
 
 
+def listed(differences: dict[str, str]) -> str:
+    return "; ".join(f"{key} {how}" for key, how in differences.items())
+
+
+def cursors(con: Connection, topic: str) -> dict[str, dict[str, Any]]:
+    """Where each live source of the topic left off."""
+    return {source: json.loads(text) for source, text in run(con, "load/cursors", topic=topic).fetchall()}
+
+
 def _stored_keys(topic: Topic) -> dict[str, Any]:
     keys = topic.model_dump(mode="json", include=_STORED, by_alias=True)
     return {**keys, "keywords": sorted(keys["keywords"]), "exclude": sorted(keys["exclude"])}
