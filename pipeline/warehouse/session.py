@@ -28,14 +28,14 @@ def connect(
 
 
 def run(con: Connection, name: str, /, **values: Any) -> Connection:
-    """Run every statement of `sql/<name>.sql`, each bound to the values it names. Fetch from the last."""
+    """Run every statement of the SQL called `name`, each bound to the values it names. Fetch from the last."""
     for statement in con.extract_statements(sql(name)):
         con.execute(statement, {key: values[key] for key in statement.named_parameters})
     return con
 
 
 def records(con: Connection, name: str, /, **values: Any) -> list[dict[str, Any]]:
-    """The rows of `sql/<name>.sql` as dicts."""
+    """The rows of the SQL called `name` as dicts."""
     columns = [column[0] for column in run(con, name, **values).description]
     return [dict(zip(columns, row, strict=True)) for row in con.fetchall()]
 
@@ -81,5 +81,5 @@ def quoted(text: str) -> str:
 
 
 def query(con: Connection, name: str, /, **values: Any) -> duckdb.DuckDBPyRelation:
-    """The one SELECT of `sql/<name>.sql`, to be fetched as a frame."""
+    """The one SELECT of the SQL called `name`, to be fetched as a frame."""
     return con.sql(sql(name), params=values or None)

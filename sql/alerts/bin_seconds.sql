@@ -1,1 +1,0 @@
-SELECT coalesce(max(bin_seconds), 0) FROM topics WHERE topic = $topic

@@ -1,2 +1,0 @@
-DELETE FROM bins WHERE topic = $topic;
-DELETE FROM keyword_bins WHERE topic = $topic;

@@ -1,1 +1,0 @@
-SELECT count(*) > 0 FROM topics WHERE posts > 0 AND topic = coalesce($topic::VARCHAR, topic)

@@ -1,1 +1,0 @@
-SELECT source, since, until, reason FROM missed WHERE topic = $topic

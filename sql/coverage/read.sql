@@ -1,1 +1,0 @@
-SELECT source, since, until FROM coverage WHERE topic = $topic ORDER BY source, since

@@ -1,3 +1,0 @@
-UPDATE topics
-SET first_at = least(first_at, greatest($first_at, frozen_before)), watermark = greatest(watermark, $watermark)
-WHERE topic = $topic

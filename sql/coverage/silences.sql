@@ -1,1 +1,0 @@
-SELECT since, until FROM silences WHERE topic = $topic ORDER BY since

@@ -1,3 +1,0 @@
-SELECT started_at, summary
-FROM changes
-ORDER BY started_at;

@@ -1,3 +1,0 @@
-SELECT epoch(since), epoch(until)
-FROM gaps
-WHERE topic = $topic AND NOT partial

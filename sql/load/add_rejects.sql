@@ -1,1 +1,0 @@
-INSERT INTO rejects SELECT $batch_id, $topic, $source, line, reason, content, now() FROM part

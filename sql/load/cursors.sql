@@ -1,1 +1,0 @@
-SELECT source, cursor FROM sources WHERE topic = $topic AND cursor IS NOT NULL

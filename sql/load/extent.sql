@@ -1,1 +1,0 @@
-SELECT min(posted_at), max(posted_at), count(*) FILTER (has_id) FROM incoming

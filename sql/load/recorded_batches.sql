@@ -1,1 +1,0 @@
-SELECT batch_id FROM batches WHERE run_id = $run_id

@@ -1,1 +1,0 @@
-DELETE FROM sources WHERE topic = $topic AND source NOT IN (SELECT unnest($sources::VARCHAR[]))

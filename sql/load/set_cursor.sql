@@ -1,1 +1,0 @@
-UPDATE sources SET cursor = $cursor WHERE topic = $topic AND source = $source

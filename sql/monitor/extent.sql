@@ -1,1 +1,0 @@
-SELECT bin_seconds, first_at, watermark, frozen_before FROM topics WHERE topic = $topic

@@ -1,1 +1,0 @@
-INSERT INTO checkpoints VALUES ($topic, $at, $origin, $version, $states)

@@ -1,1 +1,0 @@
-ATTACH {path} AS previous (READ_ONLY)

@@ -1,1 +1,0 @@
-UPDATE published.runs SET status = $status, finished_at = now() WHERE run_id = $run_id

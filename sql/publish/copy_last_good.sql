@@ -1,1 +1,0 @@
-INSERT INTO published.{name} BY NAME SELECT * FROM previous.{name} WHERE list_contains($held::VARCHAR[], topic)

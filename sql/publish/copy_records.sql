@@ -1,2 +1,0 @@
-CREATE TABLE published.{name} AS
-{query}

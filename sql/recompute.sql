@@ -1,0 +1,27 @@
+-- name: last_without_text
+SELECT max(posted_at) FROM counted_posts WHERE topic = $topic AND posted_at >= $since AND text IS NULL AND score IS NOT NULL
+
+-- name: posts
+SELECT rowid AS row, text, lang
+FROM posts
+WHERE topic = $topic AND posted_at >= $since AND posted_at < $until
+    AND hidden IS DISTINCT FROM 'forgotten'
+    AND (text IS NOT NULL OR score IS NULL)  -- a post whose text was discarded keeps its score
+
+-- name: restart
+UPDATE topics
+SET frozen_before = $since::TIMESTAMPTZ, bin_settled = bin_settled AND NOT $rebin
+WHERE topic = $topic
+
+-- name: update_posts
+UPDATE posts
+SET
+    score = rescored.score,
+    positive = rescored.positive,
+    neutral = rescored.neutral,
+    negative = rescored.negative,
+    keywords = rescored.keywords,
+    -- With no text to judge it by, a post that was filtered out stays so.
+    hidden = CASE WHEN NOT kept OR (posts.text IS NULL AND hidden = 'filtered') THEN 'filtered' END
+FROM rescored
+WHERE posts.rowid = rescored.row AND topic = $topic AND posted_at >= $since AND posted_at < $until

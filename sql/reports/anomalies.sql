@@ -1,1 +1,0 @@
-SELECT * FROM anomalies WHERE topic = $topic ORDER BY rank LIMIT 10

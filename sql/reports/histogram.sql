@@ -1,1 +1,0 @@
-SELECT score, sum(posts)::BIGINT FROM score_counts WHERE topic = $topic GROUP BY score ORDER BY score

@@ -1,1 +1,0 @@
-SELECT * FROM sources WHERE list_contains($topics::VARCHAR[], topic) ORDER BY source

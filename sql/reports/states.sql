@@ -1,1 +1,0 @@
-SELECT * FROM states WHERE topic = $topic ORDER BY started_at

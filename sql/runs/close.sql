@@ -1,1 +1,0 @@
-UPDATE runs SET status = $status, finished_at = now() WHERE run_id = $run_id

@@ -1,1 +1,0 @@
-UPDATE runs SET staged = $staged WHERE run_id = $run_id

@@ -1,1 +1,0 @@
-SELECT topic, stage, message, bad_input FROM problems WHERE run_id = $run_id ORDER BY rowid

@@ -1,1 +1,0 @@
-SELECT status FROM runs WHERE run_id = $run_id

@@ -1,1 +1,0 @@
-SELECT run_id, kind FROM runs WHERE status = 'running'

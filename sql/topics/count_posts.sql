@@ -1,1 +1,0 @@
-SELECT count(*) FROM (SELECT 1 FROM counted_posts WHERE topic = $topic LIMIT $most)

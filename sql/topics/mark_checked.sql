@@ -1,1 +1,0 @@
-UPDATE topics SET unchecked_from = NULL WHERE topic = $topic

@@ -1,1 +1,0 @@
-UPDATE topics SET revision = revision + 1 WHERE topic = $topic

@@ -1,1 +1,0 @@
-UPDATE topics SET bin_seconds = $bin_seconds, bin_settled = $settled WHERE topic = $topic

@@ -1,1 +1,0 @@
-SELECT count(*) FROM posts WHERE topic = $topic AND posted_at < $before

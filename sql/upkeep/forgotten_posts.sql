@@ -1,1 +1,0 @@
-SELECT posted_at, text_key FROM forgetting WHERE topic = $topic

@@ -1,1 +1,0 @@
-CREATE TABLE IF NOT EXISTS format_version (version INTEGER NOT NULL, applied_at TIMESTAMPTZ NOT NULL)

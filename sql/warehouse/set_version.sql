@@ -1,1 +1,0 @@
-INSERT INTO format_version VALUES ($version, now())
