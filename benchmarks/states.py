@@ -36,12 +36,14 @@ def generated_row(name, **shape):
         made = stream(seed, **shape)
         result = track(made.snippets, Options(seed=seed))
         drifts += tally(made.drifts, [move.onset * SNIPPET for move in result.transitions], 2 * SNIPPET)
-        first, second, third = (result.verdicts[middle].state for middle in (15, 45, 75))
+        first, second, third = (result.assessments[middle].state for middle in (15, 45, 75))
         reused += first == third != second
         steady += not result.transitions
-        planted = [verdict.snippet in made.anomalies for verdict in result.verdicts]
-        aurocs.append(roc_auc_score(planted, [verdict.score for verdict in result.verdicts]))
-        flags += tally(made.anomalies, [verdict.snippet for verdict in result.verdicts if verdict.anomalous])
+        planted = [assessment.snippet in made.anomalies for assessment in result.assessments]
+        aurocs.append(roc_auc_score(planted, [assessment.score for assessment in result.assessments]))
+        flags += tally(
+            made.anomalies, [assessment.snippet for assessment in result.assessments if assessment.anomalous]
+        )
     outcome = f"A reused in {reused}" if drifts.events else f"one state in {steady}"
     print(
         f"| {name} | {drifts.hits} of {drifts.events} | {drifts.false_alarms} | {outcome} "
@@ -69,19 +71,19 @@ def read_weeks():
     return table[..., 0].astype("datetime64[D]"), table[..., 1:].astype(float)
 
 
-def recalls(verdicts, holiday):
+def recalls(assessments, holiday):
     """For each cutoff k: the share of holiday weeks among their state's k highest scores, and by chance."""
     ranks, sizes = [], []
-    for verdict in (v for v in verdicts if holiday[v.snippet]):
-        peers = [v.score for v in verdicts if v.state == verdict.state]
-        ranks.append(sum(score >= verdict.score for score in peers))
+    for assessment in (v for v in assessments if holiday[v.snippet]):
+        peers = [v.score for v in assessments if v.state == assessment.state]
+        ranks.append(sum(score >= assessment.score for score in peers))
         sizes.append(len(peers))
     return [(np.mean(np.array(ranks) <= k), np.mean(np.minimum(1, k / np.array(sizes)))) for k in CUTOFFS]
 
 
 def covid_rows(name, weeks, tested, holiday):
     results = [track(weeks, Options(seed=seed, **COVID_OPTIONS)) for seed in COVID_SEEDS]
-    scores = np.array([recalls([v for v in r.verdicts if tested[v.snippet]], holiday) for r in results])
+    scores = np.array([recalls([v for v in r.assessments if tested[v.snippet]], holiday) for r in results])
     drifts = [sum(tested[move.onset] for move in result.transitions) for result in results]
     returns = sum(any(move.reused for move in result.transitions) for result in results)
 
@@ -113,14 +115,14 @@ def plot(days, weeks, holiday, result):
     for panel, column, name in zip(axes, weeks.reshape(-1, 2).T, ("new cases", "new deaths"), strict=False):
         panel.plot(days.ravel(), column, color="#1f2933", linewidth=0.8)
         panel.set_ylabel(name)
-    scores = np.array([verdict.score for verdict in result.verdicts])
+    scores = np.array([assessment.score for assessment in result.assessments])
     for chosen, colour, label in ((~holiday, "#8794a1", "week"), (holiday, "#d55e00", "holiday week")):
         axes[2].bar(days[chosen, 0], scores[chosen], width=6, align="edge", color=colour, label=label)
     axes[2].set_ylabel("anomaly score")
     axes[2].legend()
     starts = [0, *(move.onset for move in result.transitions)]
     for start, end in zip(starts, [*starts[1:], len(days)], strict=True):
-        state = result.verdicts[start].state
+        state = result.assessments[start].state
         axes[0].text(days[start, 2], 1.02, f"state {state}", transform=axes[0].get_xaxis_transform())
         for panel in axes:
             panel.axvspan(days[start, 0], days[end - 1, -1], color=f"C{state - 1}", alpha=0.15, linewidth=0)

@@ -120,7 +120,7 @@ DELETE FROM cross_checks WHERE topic = $topic AND change_id = $change_id;
 INSERT INTO cross_checks VALUES ($topic, $change_id, $started_at, $method, $agreed, $offset, $read_until, false);
 
 -- name: save_checkpoint
-INSERT INTO checkpoints VALUES ($topic, $at, $origin, $version, $states)
+INSERT INTO checkpoints VALUES ($topic, $at, $origin, $version, $states, NULL)
 
 -- name: save_detections
 DELETE FROM detections

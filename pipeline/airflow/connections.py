@@ -8,7 +8,7 @@ from airflow.sdk.exceptions import AirflowNotFoundException
 
 def credential(name: str) -> str | None:
     """The variable `name`; else, for BLUESKY_PASSWORD, the password of the Connection `bluesky`."""
-    from pipeline.sources.live.credentials import connection_field
+    from pipeline.connectors.credentials import connection_field
 
     if secret := os.environ.get(name):
         return secret

@@ -67,8 +67,8 @@ def _inbox_topics(home: Home) -> dict[str, "Topic"]:
 
 
 def _trials(home: Home, topic: "Topic", send: bool) -> Iterator[Trial]:
+    from pipeline.connectors import probe
     from pipeline.sources.inbox import list_inbox
-    from pipeline.sources.live import probe
 
     yield "scorer", topic.scorer, partial(_scorer, home, topic)
     if home.warehouse.exists():

@@ -46,10 +46,10 @@ def run(
     format: FormatOption = Format.table,
 ) -> None:
     """Run every stage once: on the files given, else on the configured sources."""
-    from pipeline.cli.running import see_through, with_topic
+    from pipeline.cli.running import carry_out_run, with_topic
     from pipeline.settings import load_settings
     from pipeline.sources.paths import expand
-    from pipeline.stages import once, recomputing
+    from pipeline.stages import in_process, recomputing
 
     flags = {
         "bin": bin,
@@ -76,9 +76,9 @@ def run(
     def work(context: "Context") -> None:
         if topic is not None and topic not in listed:
             recomputing.follow_flags(context, topic)
-        once.pull_and_analyse(context, paths)
+        in_process.pull_and_analyse(context, paths)
 
-    see_through(place, settings, topic, "command", work, lambda context: _show_outcome(context, format))
+    carry_out_run(place, settings, topic, "command", work, lambda context: _show_outcome(context, format))
 
 
 def recompute(
@@ -93,7 +93,7 @@ def recompute(
     format: FormatOption = Format.table,
 ) -> None:
     """Apply a topic's changed settings to its stored posts."""
-    from pipeline.cli.running import see_through, with_topic
+    from pipeline.cli.running import carry_out_run, with_topic
     from pipeline.settings import load_settings
     from pipeline.stages import analysis, nightly, recomputing
 
@@ -106,12 +106,12 @@ def recompute(
         analysis.analyse(context)
         nightly.cross_check(context)
 
-    see_through(place, settings, name, "recompute", work, lambda context: _show_outcome(context, format))
+    carry_out_run(place, settings, name, "recompute", work, lambda context: _show_outcome(context, format))
 
 
 def nightly(home: HomeOption = None) -> None:
     """Do the nightly DAG's work once: cross-check, states, retention, backup and digest."""
-    from pipeline.cli.running import see_through
+    from pipeline.cli.running import carry_out_run
     from pipeline.settings import load_settings
     from pipeline.stages import analysis, nightly
 
@@ -121,7 +121,7 @@ def nightly(home: HomeOption = None) -> None:
         nightly.upkeep(context)
 
     place = Home.locate(home).with_warehouse()
-    see_through(place, load_settings(place), None, "nightly", work, nightly.digest)
+    carry_out_run(place, load_settings(place), None, "nightly", work, nightly.digest)
 
 
 def _show_outcome(context: "Context", format: Format) -> None:

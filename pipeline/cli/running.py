@@ -10,7 +10,7 @@ from pipeline.errors import InputError, suggest
 from pipeline.home import Home
 from pipeline.scoring.names import is_model_path
 from pipeline.settings import Settings, Topic, amend_topic, make_topic
-from pipeline.stages import lifecycle, once
+from pipeline.stages import in_process, lifecycle
 from pipeline.stages.context import Context
 from pipeline.warehouse.topics import stored_topics
 from pipeline.warehouse.writer import open_warehouse
@@ -38,7 +38,7 @@ def with_topic(
     return settings.model_copy(update={"topics": {**settings.topics, name: topic}}), name
 
 
-def see_through(
+def carry_out_run(
     home: Home,
     settings: Settings,
     only: str | None,
@@ -50,7 +50,7 @@ def see_through(
     with lifecycle.command_run(home) as run_id:
         with progress_bar() as progress:
             context = Context(home, settings, run_id, only, progress)
-            once.run_stages(context, kind, work)
+            in_process.run_stages(context, kind, work)
         try:
             if then:
                 then(context)

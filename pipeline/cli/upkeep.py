@@ -35,7 +35,7 @@ def restore(
     home: HomeOption = None,
 ) -> None:
     """Put a backup in the warehouse's place, and publish it."""
-    from pipeline.cli.running import see_through
+    from pipeline.cli.running import carry_out_run
     from pipeline.settings import load_settings
     from pipeline.stages import analysis
     from pipeline.warehouse import backups
@@ -53,7 +53,7 @@ def restore(
     log.info(
         "Restored %s.%s", chosen, f" The warehouse that was there is kept as {replaced}." if replaced else ""
     )
-    see_through(place, settings, None, "restore", analysis.analyse)
+    carry_out_run(place, settings, None, "restore", analysis.analyse)
 
 
 def forget(
@@ -67,7 +67,7 @@ def forget(
     topic: TopicOption = None,
 ) -> None:
     """Erase posts from the warehouse, the history, the reports and the backups."""
-    from pipeline.cli.running import see_through, with_topic
+    from pipeline.cli.running import carry_out_run, with_topic
     from pipeline.settings import load_settings
     from pipeline.stages import forgetting
 
@@ -88,4 +88,4 @@ def forget(
         else:
             log.warning("No stored post has that id or author.")
 
-    see_through(place, settings, topic, "forget", work)
+    carry_out_run(place, settings, topic, "forget", work)

@@ -8,7 +8,7 @@ from pipeline.intake.batch import Batch, Receipt
 from pipeline.intake.recipe import MEASURES, Recipe
 from pipeline.quality.checks import Check, Checks, Result
 from pipeline.quality.engine import Validator
-from pipeline.warehouse.incoming import Verdict
+from pipeline.warehouse.incoming import Tally
 
 SLICE_ROWS = 1_000_000
 # In fewer rows than this, a few bad ones say nothing of whether the file was misread.
@@ -20,7 +20,7 @@ _REPORT_IT = (
 
 
 def check_batch(
-    validator: Validator, batch: Batch, receipt: Receipt, verdict: Verdict, recipe: Recipe, *, overlaps: bool
+    validator: Validator, batch: Batch, receipt: Receipt, tally: Tally, recipe: Recipe, *, overlaps: bool
 ) -> list[Result]:
     """`overlaps` says that the source repeats posts on purpose, as live ones do."""
     checks, name = Checks(recipe.topic.quality), recipe.topic.name
@@ -30,9 +30,7 @@ def check_batch(
     rows = _slices((batch.get("scored", part, ["kept", *columns]) for part in range(receipt.parts)), columns)
     return [
         *validator.validate(f"{name}: posts", rows, [*_row_checks(checks, recipe), *own]),
-        *validator.validate(
-            f"{name}: batch", [_summary(receipt, verdict)], _summary_checks(checks, overlaps)
-        ),
+        *validator.validate(f"{name}: batch", [_summary(receipt, tally)], _summary_checks(checks, overlaps)),
     ]
 
 
@@ -90,14 +88,14 @@ def _summary_checks(checks: Checks, overlaps: bool) -> list[Check]:
     return listed if overlaps else [*listed, duplicates]
 
 
-def _summary(receipt: Receipt, verdict: Verdict) -> pl.DataFrame:
+def _summary(receipt: Receipt, tally: Tally) -> pl.DataFrame:
     rows = receipt.posts + receipt.rejected
     shares = {
         "readable_rows": (receipt.posts, rows if rows >= _ROWS_TO_JUDGE else 0),
-        "reject_share": (receipt.rejected + verdict.too_old, rows),
-        "filtered_share": (verdict.filtered, receipt.posts),
-        "duplicate_share": (verdict.duplicate, receipt.posts),
-        "lexicon_share": (verdict.known, verdict.scored),
+        "reject_share": (receipt.rejected + tally.too_old, rows),
+        "filtered_share": (tally.filtered, receipt.posts),
+        "duplicate_share": (tally.duplicate, receipt.posts),
+        "lexicon_share": (tally.known, tally.scored),
     }
     values = {name: [part / whole if whole else None] for name, (part, whole) in shares.items()}
     return pl.DataFrame(values, schema=dict.fromkeys(shares, pl.Float64))

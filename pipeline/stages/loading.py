@@ -11,7 +11,7 @@ from pipeline.quality.batch import check_batch
 from pipeline.quality.checks import Result, blockers, record_results
 from pipeline.quality.data_docs import write_data_docs
 from pipeline.quality.engine import Validator
-from pipeline.stages import ledger, retention
+from pipeline.stages import accounting, retention
 from pipeline.stages.context import Context, describe
 from pipeline.stages.scoring import recipe_for
 from pipeline.warehouse import coverage, incoming
@@ -55,7 +55,7 @@ def _load_or_record_failure(
         receipt = batch.receipt()
         if receipt.error:
             raise (InputError if receipt.bad_input else MoodshiftError)(receipt.error)
-        if ledger.is_overtaken(con, order):
+        if accounting.is_overtaken(con, order):
             log.info(
                 "%s: another run pulled %s meanwhile, so this pull is dropped.", order.topic, order.source
             )
@@ -67,7 +67,9 @@ def _load_or_record_failure(
     except Exception as error:
         message, bad_input = describe(error), isinstance(error, InputError)
         with transaction(con):
-            ledger.record_batch(context, con, order, ledger.Entry("failed", note=message), final=bad_input)
+            accounting.record_batch(
+                context, con, order, accounting.Entry("failed", note=message), final=bad_input
+            )
             named = order.kind != "live" and order.file.name in message
             context.report(
                 con,
@@ -91,8 +93,8 @@ class _Load:
         live = order.kind == "live"
         self.context.progress(f"Checking {order.source}", 0, None)
         keys = (self.batch.get("scored", part, incoming.KEY_COLUMNS) for part in range(receipt.parts))
-        verdict = incoming.sort_out(con, order.topic, keys, trust_ids=live)
-        results = check_batch(validator, self.batch, receipt, verdict, self.recipe, overlaps=live)
+        tally = incoming.sort_out(con, order.topic, keys, trust_ids=live)
+        results = check_batch(validator, self.batch, receipt, tally, self.recipe, overlaps=live)
         record_results(con, self.context.run_id, order.topic, "batch", results, order.batch_id)
         first_reject = self._store_rejects()
         if receipt.rejected and not receipt.posts and not live:
@@ -102,8 +104,8 @@ class _Load:
                 f"{reason}{f' (first reject: {first_reject})' if first_reject else ''}", bad_input=False
             )
         else:
-            self._store(verdict)
-            self._tell(verdict, results, first_reject)
+            self._store(tally)
+            self._tell(tally, results, first_reject)
 
     def _store_rejects(self) -> str | None:
         order, first = self.order, None
@@ -124,16 +126,16 @@ class _Load:
         """Nothing is stored. The file stays where it is, and a live source's cursor does not move."""
         order, rows = self.order, self.receipt.rows_read
         message = f"{order.source} was held back: {reason}."
-        entry = ledger.Entry("held", rows_read=rows, rejected=rows, note=reason)
-        ledger.record_batch(self.context, self.con, order, entry, final=True)
+        entry = accounting.Entry("held", rows_read=rows, rejected=rows, note=reason)
+        accounting.record_batch(self.context, self.con, order, entry, final=True)
         self.context.report(self.con, Problem(order.topic, "load", message, bad_input))
         if order.kind != "file":
-            key = f"{order.source} {order.signature or ledger.cursor_digest(order)}"
+            key = f"{order.source} {order.signature or accounting.cursor_digest(order)}"
             alerts.queue_notice(self.con, self.recipe.topic, "blocked", key, message)
 
-    def _store(self, verdict: incoming.Verdict) -> None:
+    def _store(self, tally: incoming.Tally) -> None:
         con, order, receipt, topic = self.con, self.order, self.receipt, self.recipe.topic
-        for number in range(receipt.parts if verdict.new or verdict.too_old else 0):
+        for number in range(receipt.parts if tally.new or tally.too_old else 0):
             self.context.progress(f"Loading {order.source}", number, receipt.parts)
             part = self.batch.get("scored", number)
             incoming.store(con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text)
@@ -142,25 +144,25 @@ class _Load:
                 explain.count_terms(
                     con, topic, new.select("posted_at", "text", "author", "text_key", "score")
                 )
-        if verdict.first_new_at:
-            mark_stale(con, topic.name, verdict.first_new_at)
-        self._record_coverage(verdict)
-        entry = ledger.Entry(
+        if tally.first_new_at:
+            mark_stale(con, topic.name, tally.first_new_at)
+        self._record_coverage(tally)
+        entry = accounting.Entry(
             "loaded",
             rows_read=receipt.rows_read,
-            stored=verdict.new,
-            duplicate=verdict.duplicate,
-            filtered=verdict.filtered + receipt.skipped,
-            rejected=receipt.rejected + verdict.too_old,
-            first_at=verdict.first_at,
-            last_at=verdict.last_at,
+            stored=tally.new,
+            duplicate=tally.duplicate,
+            filtered=tally.filtered + receipt.skipped,
+            rejected=receipt.rejected + tally.too_old,
+            first_at=tally.first_at,
+            last_at=tally.last_at,
             note=receipt.source_error,
         )
-        ledger.record_batch(self.context, con, order, entry, final=True, last_new_at=verdict.last_new_at)
-        ledger.advance_cursor(con, order, receipt.cursor)
+        accounting.record_batch(self.context, con, order, entry, final=True, last_new_at=tally.last_new_at)
+        accounting.advance_cursor(con, order, receipt.cursor)
         log.info("%s: %s: %s.", topic.name, order.source, entry)
 
-    def _record_coverage(self, verdict: incoming.Verdict) -> None:
+    def _record_coverage(self, tally: incoming.Tally) -> None:
         con, order, receipt = self.con, self.order, self.receipt
         if order.kind == "live":
             coverage.record_missed(con, order.topic, order.source, receipt.missed)
@@ -170,12 +172,12 @@ class _Load:
                 self.context.report(
                     con, Problem(order.topic, "pull", f"{order.source}: {receipt.source_error}")
                 )
-        elif verdict.first_at and verdict.last_at:
-            coverage.record_files(con, order.topic, verdict.first_at, verdict.last_at)
+        elif tally.first_at and tally.last_at:
+            coverage.record_files(con, order.topic, tally.first_at, tally.last_at)
 
-    def _tell(self, verdict: incoming.Verdict, results: list[Result], first_reject: str | None) -> None:
+    def _tell(self, tally: incoming.Tally, results: list[Result], first_reject: str | None) -> None:
         source = self.order.source
-        if not verdict.ids_trusted:
+        if not tally.ids_trusted:
             log.info(
                 "%s: its ids repeat over different posts, so identical rows count as separate posts.", source
             )

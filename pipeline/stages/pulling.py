@@ -64,13 +64,13 @@ def _pull_file(context: Context, order: Order, topic: Topic, parts: "_Parts") ->
 
 
 def _pull_live(context: Context, order: Order, topic: Topic, parts: "_Parts", credential: Credential) -> None:
-    from pipeline.sources import live
+    from pipeline import connectors
 
     source = next((source for source in topic.sources if source.name == order.source), None)
     if source is None:
         raise MoodshiftError(SETTINGS_MOVED)
     context.progress(f"Pulling {order.source}", 0, None)
-    outcome = live.pull(
+    outcome = connectors.pull(
         source, order.cursor, sessions=context.home.sessions, emit=parts.add, credential=credential
     )
     receipt = parts.receipt

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from zlib import crc32
 
-from pipeline.detectors.stad import Options, Tracker, Verdict
+from pipeline.detectors.stad import Assessment, Options, Tracker
 from pipeline.settings import Topic
 from pipeline.states import store
 from pipeline.states.days import BINS_PER_DAY, Days, read_days
@@ -41,12 +41,16 @@ def update_states(con: Connection, topic: Topic) -> str:
 
 def _advance(con: Connection, topic: str, tracker: Tracker, days: Days) -> None:
     store.discard_after(con, topic, tracker, days)
-    verdicts: dict[int, Verdict] = {verdict.snippet: verdict for verdict in tracker.open_verdicts()}
+    assessments: dict[int, Assessment] = {
+        assessment.snippet: assessment for assessment in tracker.open_assessments()
+    }
     for snippet in days.snippets[tracker.fed :]:
-        verdicts.update((verdict.snippet, verdict) for verdict in tracker.feed(snippet).verdicts)
+        assessments.update(
+            (assessment.snippet, assessment) for assessment in tracker.feed(snippet).assessments
+        )
         if tracker.states and len(days) - tracker.fed < store.CHECKPOINT_DAYS:
             store.save_checkpoint(con, topic, tracker.fed, tracker.arrays())
-    store.save_verdicts(con, topic, days, list(verdicts.values()), tracker.settled)
+    store.save_assessments(con, topic, days, list(assessments.values()), tracker.settled)
     store.save_graph(con, topic, days, tracker.graph)
 
 

@@ -1,4 +1,4 @@
-"""The tracker and its verdicts in the warehouse."""
+"""The tracker and its assessments in the warehouse."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 import polars as pl
 
-from pipeline.detectors.stad import STATE_VERSION, Options, Tracker, Transition, Verdict
+from pipeline.detectors.stad import STATE_VERSION, Assessment, Options, Tracker, Transition
 from pipeline.detectors.stad.state import Arrays
 from pipeline.durations import DAY
 from pipeline.states.days import COLUMNS, Days
@@ -60,20 +60,22 @@ def save_checkpoint(con: Connection, topic: str, days_fed: int, arrays: Arrays) 
         run(con, "states/save_arrays", topic=topic, version=STATE_VERSION)
 
 
-def save_verdicts(con: Connection, topic: str, days: Days, verdicts: Sequence[Verdict], settled: int) -> None:
+def save_assessments(
+    con: Connection, topic: str, days: Days, assessments: Sequence[Assessment], settled: int
+) -> None:
     rows = [
         {
-            "day": int(days.starts[verdict.snippet]),
-            "snippet": days.snippets[verdict.snippet].ravel().tolist(),
-            "state": verdict.state,
-            "score": verdict.score,
-            "threshold": verdict.threshold,
-            "signal": COLUMNS[verdict.column][0],
-            "direction": "up" if verdict.above == COLUMNS[verdict.column][1] else "down",
-            "drifting": verdict.drifting,
-            "settled": verdict.snippet < settled,
+            "day": int(days.starts[assessment.snippet]),
+            "snippet": days.snippets[assessment.snippet].ravel().tolist(),
+            "state": assessment.state,
+            "score": assessment.score,
+            "threshold": assessment.threshold,
+            "signal": COLUMNS[assessment.column][0],
+            "direction": "up" if assessment.above == COLUMNS[assessment.column][1] else "down",
+            "drifting": assessment.drifting,
+            "settled": assessment.snippet < settled,
         }
-        for verdict in verdicts
+        for assessment in assessments
     ]
     if rows:
         with registered(con, "new_days", pl.DataFrame(rows)):

@@ -19,7 +19,7 @@ _MOST_SHARED_IDS = 0.01
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Tally:
     new: int
     duplicate: int
     filtered: int
@@ -33,7 +33,7 @@ class Verdict:
     ids_trusted: bool
 
 
-def sort_out(con: Connection, topic: str, parts: Iterable[pl.DataFrame], *, trust_ids: bool) -> Verdict:
+def sort_out(con: Connection, topic: str, parts: Iterable[pl.DataFrame], *, trust_ids: bool) -> Tally:
     """Decide the fate of every row, for `store` to act on. `parts` hold the KEY_COLUMNS."""
     run(con, "load/begin")
     for part in parts:
@@ -45,7 +45,7 @@ def sort_out(con: Connection, topic: str, parts: Iterable[pl.DataFrame], *, trus
         trust_ids = posts - ids <= _MOST_SHARED_IDS * posts
     trusted = trust_ids or not with_id
     [counts] = records(con, "load/sort_out", topic=topic, trusted=trusted, first_at=first_at, last_at=last_at)
-    return Verdict(**counts, first_at=first_at, last_at=last_at, ids_trusted=trusted)
+    return Tally(**counts, first_at=first_at, last_at=last_at, ids_trusted=trusted)
 
 
 def store(

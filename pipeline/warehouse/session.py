@@ -28,7 +28,7 @@ def connect(
 
 
 def run(con: Connection, name: str, /, **values: Any) -> Connection:
-    """Run every statement of the SQL called `name`, each bound to the values it names. Fetch from the last."""
+    """Run every statement called `name`, each bound to the values it names. Fetch from the last."""
     for statement in con.extract_statements(sql(name)):
         con.execute(statement, {key: values[key] for key in statement.named_parameters})
     return con

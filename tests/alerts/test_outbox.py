@@ -15,7 +15,7 @@ from filelock import FileLock
 from pipeline import clock
 from pipeline.errors import InputError
 from pipeline.settings import make_topic
-from tests.sources.live.networks import SECRET
+from tests.connectors.networks import SECRET
 
 
 def summaries(hook):

@@ -1,7 +1,7 @@
 import json
 
-from tests.sources.live.networks import SECRET
-from tests.sources.live.server import Answer, Server
+from tests.connectors.networks import SECRET
+from tests.connectors.server import Answer, Server
 
 
 class Webhook(Server):

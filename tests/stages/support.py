@@ -7,9 +7,9 @@ from datetime import UTC, datetime, timedelta
 import duckdb
 
 from pipeline import stages
-from pipeline.cli.running import see_through, with_topic
+from pipeline.cli.running import carry_out_run, with_topic
 from pipeline.settings import load_settings
-from pipeline.stages import analysis, once, recomputing
+from pipeline.stages import analysis, in_process, recomputing
 
 START = datetime(2025, 3, 14, 6, tzinfo=UTC)
 GOOD = ["I love this train", "what a great crew", "so happy with the new seats", "a lovely ride"]
@@ -50,7 +50,9 @@ def configure(home, text):
 
 def run_files(home, *paths, topic=None, **flags):
     settings, name = with_topic(home, load_settings(home), topic, flags, new=True)
-    see_through(home, settings, name, "command", lambda context: once.pull_and_analyse(context, paths))
+    carry_out_run(
+        home, settings, name, "command", lambda context: in_process.pull_and_analyse(context, paths)
+    )
 
 
 def run_rows(home, rows, header=("id", "time", "author", "text"), **flags):
@@ -64,7 +66,7 @@ def run_recompute(home, topic=None, since=None, until=None, **flags):
         recomputing.recompute(context, name, since, until)
         analysis.analyse(context)
 
-    see_through(home, settings, name, "recompute", work)
+    carry_out_run(home, settings, name, "recompute", work)
 
 
 def run_hourly(home, run_id, before_load=None):

@@ -54,8 +54,8 @@ def test_drifts_returns_and_anomalies_over_ten_seeds():
         result = track(made.snippets, Options(seed=seed))
         found += tally(made.drifts, [t.onset * SNIPPET for t in result.transitions], 2 * SNIPPET).hits
         reused += stays(result) == [1, 2, 1, 3]
-        planted = [verdict.snippet in made.anomalies for verdict in result.verdicts]
-        ranking.append(roc_auc_score(planted, [verdict.score for verdict in result.verdicts]))
+        planted = [assessment.snippet in made.anomalies for assessment in result.assessments]
+        ranking.append(roc_auc_score(planted, [assessment.score for assessment in result.assessments]))
     assert found >= 24
     assert reused >= 8
     assert np.mean(ranking) >= 0.9
@@ -71,7 +71,7 @@ def test_a_short_anomaly_is_not_a_drift(length):
     snippets[30 : 30 + length] += 4
     result = track(snippets, Options())
     assert stays(result) == [1]
-    assert [v.snippet for v in result.verdicts if v.anomalous] == list(range(30, 30 + length))
+    assert [v.snippet for v in result.assessments if v.anomalous] == list(range(30, 30 + length))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -80,7 +80,9 @@ def test_the_start_of_a_drift_is_not_left_as_anomalies(seed):
     made.values[made.drifts[0] :] += 5
     result = track(made.snippets, Options())
     assert stays(result) == [1, 2]
-    assert not any(verdict.anomalous for verdict in result.verdicts[made.drifts[0] // SNIPPET - 1 : 40])
+    assert not any(
+        assessment.anomalous for assessment in result.assessments[made.drifts[0] // SNIPPET - 1 : 40]
+    )
 
 
 def test_only_the_latest_states_and_their_transitions_are_kept():

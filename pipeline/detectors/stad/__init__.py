@@ -13,10 +13,10 @@ import numpy as np
 from pipeline.detectors.change import Change, changes_at
 from pipeline.detectors.points import Floats, Points
 from pipeline.detectors.stad.options import Options
-from pipeline.detectors.stad.tracker import STATE_VERSION, Tracker, Transition, Verdict
+from pipeline.detectors.stad.tracker import STATE_VERSION, Assessment, Tracker, Transition
 from pipeline.errors import InputError
 
-__all__ = ["STATE_VERSION", "Options", "Track", "Tracker", "Transition", "Verdict", "find", "track"]
+__all__ = ["STATE_VERSION", "Assessment", "Options", "Track", "Tracker", "Transition", "find", "track"]
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +25,9 @@ MAX_COLUMNS = 200
 
 
 class Track(NamedTuple):
-    """One verdict for each snippet, every transition, and the onset of a drift yet to be confirmed."""
+    """One assessment for each snippet, every transition, and the onset of a drift yet to be confirmed."""
 
-    verdicts: list[Verdict]
+    assessments: list[Assessment]
     transitions: list[Transition]
     suspected: int | None
 
@@ -35,14 +35,14 @@ class Track(NamedTuple):
 def track(snippets: Floats, options: Options) -> Track:
     """Follow snippets of shape (count, points, columns) from the first to the last."""
     tracker = Tracker(options)
-    verdicts: dict[int, Verdict] = {}
+    assessments: dict[int, Assessment] = {}
     transitions = []
     for snippet in snippets:
         step = tracker.feed(snippet)
-        verdicts.update((verdict.snippet, verdict) for verdict in step.verdicts)
+        assessments.update((assessment.snippet, assessment) for assessment in step.assessments)
         if step.transition:
             transitions.append(step.transition)
-    return Track(list(verdicts.values()), transitions, tracker.suspected)
+    return Track(list(assessments.values()), transitions, tracker.suspected)
 
 
 def find(points: Points, options: Options) -> list[Change]:

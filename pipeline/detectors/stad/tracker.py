@@ -15,7 +15,7 @@ STATE_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Assessment:
     """What one snippet was. A later drift can revise it, until it is older than `Tracker.settled`.
 
     Attributes:
@@ -48,13 +48,13 @@ class Transition:
     divergence: float
 
 
-Record = TypeVar("Record", Verdict, Transition)
+Record = TypeVar("Record", Assessment, Transition)
 
 
 class Step(NamedTuple):
-    """The verdicts that one snippet gave or revised, and the transition that it completed."""
+    """The assessments that one snippet gave or revised, and the transition that it completed."""
 
-    verdicts: list[Verdict]
+    assessments: list[Assessment]
     transition: Transition | None = None
 
 
@@ -78,37 +78,37 @@ class Tracker:
         # The latest snippets, which may yet turn out to belong to another state.
         self._queue: list[Floats] = []
         self._readings: list[Reading] = []
-        self._verdicts: list[Verdict] = []
+        self._assessments: list[Assessment] = []
 
     @property
     def settled(self) -> int:
-        """The number of snippets whose verdicts are final."""
+        """The number of snippets whose assessments are final."""
         return self.fed - len(self._queue)
 
-    def open_verdicts(self) -> list[Verdict]:
-        """The verdicts from `settled` on, as they stand."""
+    def open_assessments(self) -> list[Assessment]:
+        """The assessments from `settled` on, as they stand."""
         start = self.fed if self.suspected is None else self.suspected
-        return [replace(v, drifting=True) if v.snippet >= start else v for v in self._verdicts]
+        return [replace(v, drifting=True) if v.snippet >= start else v for v in self._assessments]
 
     def feed(self, snippet: Floats) -> Step:
-        """Take the next snippet, of shape (points, columns). Verdicts begin with the `buffer`-th."""
+        """Take the next snippet, of shape (points, columns). Assessments begin with the `buffer`-th."""
         self.fed += 1
         self._queue.append(snippet)
         if not self.states:
             return Step(self._enter(self._new_state(), 0) if self.fed == self.options.buffer else [])
         current = self.states[-1]
         self._readings.append(current.read(snippet))
-        self._verdicts.append(_verdict(self.fed - 1, current, self._readings[-1]))
+        self._assessments.append(_assessment(self.fed - 1, current, self._readings[-1]))
         closed = []
         if len(self._queue) > self.options.buffer * 3 // 2:
             del self._queue[0]
             current.remember(self._readings.pop(0))
-            closed.append(self._verdicts.pop(0))
+            closed.append(self._assessments.pop(0))
         self.suspected = self._find_drift()
         if self.suspected is None or self.fed - self.suspected < self.options.buffer:
-            return Step(closed + self.open_verdicts())
-        verdicts, transition = self._move(self.suspected)
-        return Step(closed + verdicts, transition)
+            return Step(closed + self.open_assessments())
+        assessments, transition = self._move(self.suspected)
+        return Step(closed + assessments, transition)
 
     def _find_drift(self) -> int | None:
         """Algorithm 1: the onset of a drift in the queue, if it has one that is still going on."""
@@ -123,7 +123,7 @@ class Tracker:
             return None
         return self.settled + onset(known, recent, size // 2)
 
-    def _move(self, start: int) -> tuple[list[Verdict], Transition]:
+    def _move(self, start: int) -> tuple[list[Assessment], Transition]:
         """Algorithm 2: go to the nearest known state, or to a new one."""
         source, size, stayed = self.states[-1], self.options.buffer, start - self.settled
         moved = divergence(source.features(), source.features(self._readings[-size:]))
@@ -134,7 +134,7 @@ class Tracker:
         ]
         reused = min(distances, default=np.inf) <= self.options.epsilon
         target = self.states.pop(int(np.argmin(distances))) if reused else self._new_state()
-        before = self._verdicts[:stayed]
+        before = self._assessments[:stayed]
         for reading in self._readings[: max(0, stayed - 1)]:
             source.remember(reading)
         after = self._enter(target, stayed)
@@ -148,15 +148,15 @@ class Tracker:
         rng = np.random.default_rng([self.options.seed, self._numbered])
         return State.train(self._numbered, np.array(self._queue[-self.options.buffer :]), rng)
 
-    def _enter(self, state: State, skip: int) -> list[Verdict]:
+    def _enter(self, state: State, skip: int) -> list[Assessment]:
         """Make `state` current, and hand it the queue after its first `skip` snippets."""
         first = self.settled + skip
         readings = [state.read(snippet) for snippet in self._queue[skip:]]
         for reading in readings[-self.options.buffer :]:
             state.remember(reading)
         self.states = [*self.states, state][-self.options.max_states :]
-        self._queue, self._readings, self._verdicts, self.suspected = [], [], [], None
-        return [_verdict(index, state, reading) for index, reading in enumerate(readings, start=first)]
+        self._queue, self._readings, self._assessments, self.suspected = [], [], [], None
+        return [_assessment(index, state, reading) for index, reading in enumerate(readings, start=first)]
 
     def arrays(self) -> Arrays:
         """Everything learnt, as named arrays of numbers."""
@@ -168,7 +168,7 @@ class Tracker:
             "queue": np.array(self._queue),
             "queue/latents": np.array([reading.latent for reading in self._readings]),
             "queue/errors": np.array([reading.error for reading in self._readings]),
-            "verdicts": np.array([astuple(verdict) for verdict in self._verdicts]),
+            "verdicts": np.array([astuple(assessment) for assessment in self._assessments]),
         }
         return own | {f"{s.number}/{name}": array for s in self.states for name, array in s.arrays().items()}
 
@@ -180,21 +180,23 @@ class Tracker:
         tracker.states = [State.from_arrays(n, under(f"{n}/", arrays)) for n in map(int, arrays["states"])]
         tracker.graph = [_record(Transition, row) for row in arrays["graph"]]
         tracker._queue = list(arrays["queue"])
-        tracker._verdicts = [_record(Verdict, row) for row in arrays["verdicts"]]
+        tracker._assessments = [_record(Assessment, row) for row in arrays["verdicts"]]
         tracker._readings = list(map(Reading, arrays["queue/latents"], arrays["queue/errors"]))
         return tracker
 
 
-def _verdict(snippet: int, state: State, reading: Reading) -> Verdict:
+def _assessment(snippet: int, state: State, reading: Reading) -> Assessment:
     model = state.error_model
     score, column, above = model.judge(reading.error)
-    return Verdict(snippet, state.number, score, model.threshold, column, above)
+    return Assessment(snippet, state.number, score, model.threshold, column, above)
 
 
-def _excused(verdicts: list[Verdict]) -> list[Verdict]:
-    """`verdicts`, which lead away from a drift's onset, with the first odd ones put down to the drift."""
-    odd = next((count for count, verdict in enumerate(verdicts) if not verdict.anomalous), len(verdicts))
-    return [replace(verdict, drifting=True) for verdict in verdicts[:odd]] + verdicts[odd:]
+def _excused(assessments: list[Assessment]) -> list[Assessment]:
+    """`assessments`, which lead away from a drift's onset, with the first odd ones put down to the drift."""
+    odd = next(
+        (count for count, assessment in enumerate(assessments) if not assessment.anomalous), len(assessments)
+    )
+    return [replace(assessment, drifting=True) for assessment in assessments[:odd]] + assessments[odd:]
 
 
 def _record(kind: type[Record], row: Floats) -> Record:

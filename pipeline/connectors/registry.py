@@ -3,13 +3,13 @@
 from pathlib import Path
 from typing import Any
 
+from pipeline.connectors.bluesky import Bluesky
+from pipeline.connectors.client import Client
+from pipeline.connectors.connector import Connector
+from pipeline.connectors.mastodon import Mastodon
+from pipeline.connectors.reddit import Reddit
+from pipeline.connectors.x import X
 from pipeline.settings.sources import Source
-from pipeline.sources.live.bluesky import Bluesky
-from pipeline.sources.live.client import Client
-from pipeline.sources.live.connector import Connector
-from pipeline.sources.live.mastodon import Mastodon
-from pipeline.sources.live.reddit import Reddit
-from pipeline.sources.live.x import X
 
 CONNECTORS: dict[str, type[Connector[Any]]] = {
     "bluesky": Bluesky,

@@ -4,11 +4,11 @@ from contextlib import suppress
 from typing import Any
 
 from pipeline.clock import iso
+from pipeline.connectors.client import RefusedError
+from pipeline.connectors.connector import Connector, Page, Request, listed, present, token_of
+from pipeline.connectors.reply import ServiceError
+from pipeline.connectors.sessions import SessionFile
 from pipeline.settings.sources import BlueskySource, server_address
-from pipeline.sources.live.client import RefusedError
-from pipeline.sources.live.connector import Connector, Page, Request, listed, present, token_of
-from pipeline.sources.live.reply import ServiceError
-from pipeline.sources.live.sessions import SessionFile
 from pipeline.sources.networks import bluesky
 from pipeline.sources.networks.records import Record, objects, part
 

@@ -9,7 +9,7 @@ from email.utils import format_datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
-from pipeline.sources.live.timer import Timer
+from pipeline.connectors.timer import Timer
 
 START = datetime(2025, 3, 4, 12, tzinfo=UTC)
 

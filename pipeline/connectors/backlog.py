@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from pipeline.sources.live.outcome import Cursor
+from pipeline.connectors.outcome import Cursor
 
 VERSION = 1
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pipeline.clock import iso
+from pipeline.connectors.client import Client
 from pipeline.errors import MoodshiftError
 from pipeline.settings.sources import Search
-from pipeline.sources.live.client import Client
 from pipeline.sources.networks.records import Post
 
 S = TypeVar("S", bound=Search)

@@ -3,9 +3,9 @@
 import json
 from datetime import timedelta
 
+from pipeline.connectors import pull
 from pipeline.settings import make_topic
-from pipeline.sources.live import pull
-from tests.sources.live.networks import CREDENTIALS
+from tests.connectors.networks import CREDENTIALS
 
 
 def make_source(**keys):

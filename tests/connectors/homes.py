@@ -2,7 +2,7 @@
 
 import json
 
-from tests.sources.live.networks import SECRET
+from tests.connectors.networks import SECRET
 
 
 def write_settings(folder, topic="", sources=(), alerts=()):

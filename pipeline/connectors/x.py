@@ -7,9 +7,8 @@ from datetime import timedelta
 from typing import Any
 
 from pipeline.clock import EPOCH, iso
-from pipeline.settings.sources import XSource
-from pipeline.sources.live.client import RefusedError
-from pipeline.sources.live.connector import (
+from pipeline.connectors.client import RefusedError
+from pipeline.connectors.connector import (
     CapReachedError,
     Connector,
     Listed,
@@ -19,8 +18,9 @@ from pipeline.sources.live.connector import (
     present,
     token_of,
 )
-from pipeline.sources.live.reply import ServiceError
-from pipeline.sources.live.sessions import SessionFile
+from pipeline.connectors.reply import ServiceError
+from pipeline.connectors.sessions import SessionFile
+from pipeline.settings.sources import XSource
 from pipeline.sources.networks import twitter
 from pipeline.sources.networks.records import Record, objects, part
 

@@ -12,11 +12,11 @@ from typing import Any, TypeVar
 import httpx
 
 from pipeline.cells import printable
+from pipeline.connectors.credentials import Credential
+from pipeline.connectors.rates import pause_asked
+from pipeline.connectors.reply import PassingError, Reply, ServiceError, read_reply
+from pipeline.connectors.timer import Timer
 from pipeline.settings.sources import Source
-from pipeline.sources.live.credentials import Credential
-from pipeline.sources.live.rates import pause_asked
-from pipeline.sources.live.reply import PassingError, Reply, ServiceError, read_reply
-from pipeline.sources.live.timer import Timer
 
 log = logging.getLogger(__name__)
 

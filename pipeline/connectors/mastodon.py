@@ -3,10 +3,10 @@
 from typing import Any
 from urllib.parse import quote
 
+from pipeline.connectors.client import RefusedError
+from pipeline.connectors.connector import Connector, Page, Request, listed, present, token_of
+from pipeline.connectors.reply import ServiceError
 from pipeline.settings.sources import MastodonSource
-from pipeline.sources.live.client import RefusedError
-from pipeline.sources.live.connector import Connector, Page, Request, listed, present, token_of
-from pipeline.sources.live.reply import ServiceError
 from pipeline.sources.networks import mastodon
 from pipeline.sources.networks.records import Record, objects, part
 

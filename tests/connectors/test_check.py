@@ -1,8 +1,8 @@
 import json
 
 from tests.alerts.webhook import Webhook
-from tests.sources.live.homes import source_of, write_settings
-from tests.sources.live.networks import CREDENTIALS, PAGED, SECRET, Bluesky, Feed, X
+from tests.connectors.homes import source_of, write_settings
+from tests.connectors.networks import CREDENTIALS, PAGED, SECRET, Bluesky, Feed, X
 
 
 def statuses(result):

@@ -5,11 +5,11 @@ from datetime import timedelta
 
 import pytest
 
+from pipeline.connectors.client import ATTEMPTS
 from pipeline.sources.limits import FEED_BYTES
-from pipeline.sources.live.client import ATTEMPTS
-from tests.sources.live.networks import SECRET, Feed
-from tests.sources.live.puller import Puller
-from tests.sources.live.server import Answer, FakeTimer
+from tests.connectors.networks import SECRET, Feed
+from tests.connectors.puller import Puller
+from tests.connectors.server import Answer, FakeTimer
 
 ATOM = b"""<feed xmlns="http://www.w3.org/2005/Atom"><entry><id>tag:a,2025:1</id><title>Hello</title>
 <updated>2025-03-04T06:15:00-05:00</updated></entry><entry><id>tag:a,2025:2</id><title>Never</title>

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import ClassVar
 
-from tests.sources.live.server import Answer, Server
+from tests.connectors.server import Answer, Server
 
 SECRET = "s3cr3t-do-not-show"
 CREDENTIALS = {

@@ -6,13 +6,13 @@ from datetime import datetime, timedelta
 from hashlib import sha256
 from typing import NamedTuple
 
+from pipeline.connectors.client import Client, RefusedError
+from pipeline.connectors.connector import describe
+from pipeline.connectors.feed_download import download
+from pipeline.connectors.outcome import Cursor, Outcome
+from pipeline.connectors.reply import ServiceError
 from pipeline.settings.sources import FeedSource
 from pipeline.sources.chunk import Chunk
-from pipeline.sources.live.client import Client, RefusedError
-from pipeline.sources.live.connector import describe
-from pipeline.sources.live.feed_download import download
-from pipeline.sources.live.outcome import Cursor, Outcome
-from pipeline.sources.live.reply import ServiceError
 from pipeline.sources.networks.records import Post, build_chunk
 
 VERSION = 1

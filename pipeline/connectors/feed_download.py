@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import httpx
 
+from pipeline.connectors.client import Client
+from pipeline.connectors.reply import PassingError, Reply, ServiceError
 from pipeline.errors import InputError
 from pipeline.settings.sources import FeedSource
-from pipeline.sources.live.client import Client
-from pipeline.sources.live.reply import PassingError, Reply, ServiceError
 from pipeline.sources.networks import feeds
 from pipeline.sources.networks.records import Post
 

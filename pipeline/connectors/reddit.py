@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from pipeline.connectors.client import AGENT, RefusedError
+from pipeline.connectors.connector import Connector, Page, Request, listed, present, token_of
+from pipeline.connectors.reply import ServiceError
+from pipeline.connectors.sessions import SessionFile
 from pipeline.settings.sources import RedditSource
-from pipeline.sources.live.client import AGENT, RefusedError
-from pipeline.sources.live.connector import Connector, Page, Request, listed, present, token_of
-from pipeline.sources.live.reply import ServiceError
-from pipeline.sources.live.sessions import SessionFile
 from pipeline.sources.networks import reddit
 from pipeline.sources.networks.records import Record, objects, part
 

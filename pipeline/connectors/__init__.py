@@ -4,10 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipeline.connectors.credentials import Credential, from_environment
+from pipeline.connectors.outcome import Cursor, Outcome
+from pipeline.connectors.timer import Timer
 from pipeline.settings.sources import FeedSource, Source
-from pipeline.sources.live.credentials import Credential, from_environment
-from pipeline.sources.live.outcome import Cursor, Outcome
-from pipeline.sources.live.timer import Timer
 
 if TYPE_CHECKING:
     from pipeline.sources.chunk import Chunk
@@ -29,8 +29,8 @@ def pull(
     Store the outcome's cursor and coverage together with the posts, or neither; do so even when it has an
     error. A service's failure is never raised.
     """
-    from pipeline.sources.live import connectors, feed, paging
-    from pipeline.sources.live.client import Client
+    from pipeline.connectors import connectors, feed, paging
+    from pipeline.connectors.client import Client
 
     with Client(source, timer or Timer(), credential or from_environment) as client:
         if isinstance(source, FeedSource):
@@ -40,8 +40,8 @@ def pull(
 
 def probe(source: Source, *, sessions: Path, credential: Credential | None = None) -> str:
     """Ask `source` for as little as it will give, and say what came. Raises MoodshiftError if it fails."""
-    from pipeline.sources.live import connectors, feed
-    from pipeline.sources.live.client import Client
+    from pipeline.connectors import connectors, feed
+    from pipeline.connectors.client import Client
 
     impatient = source.model_copy(update={"max_wait": 0})
     with Client(impatient, Timer(), credential or from_environment) as client:

@@ -6,12 +6,12 @@ from multiprocessing import get_context
 
 import pytest
 
-from pipeline.sources.live.client import ATTEMPTS
-from pipeline.sources.live.credentials import connection_field
-from pipeline.sources.live.sessions import SessionFile
-from tests.sources.live.networks import SECRET, Bluesky, Mastodon, Reddit, X
-from tests.sources.live.puller import Puller
-from tests.sources.live.server import Answer
+from pipeline.connectors.client import ATTEMPTS
+from pipeline.connectors.credentials import connection_field
+from pipeline.connectors.sessions import SessionFile
+from tests.connectors.networks import SECRET, Bluesky, Mastodon, Reddit, X
+from tests.connectors.puller import Puller
+from tests.connectors.server import Answer
 
 
 @pytest.mark.parametrize(

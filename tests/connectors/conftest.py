@@ -1,7 +1,7 @@
 import pytest
 
-from tests.sources.live.puller import Puller
-from tests.sources.live.server import FakeTimer
+from tests.connectors.puller import Puller
+from tests.connectors.server import FakeTimer
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from pipeline.sources.live.reply import ServiceError
+from pipeline.connectors.reply import ServiceError
 
 VERSION = 1
 LOCK_WAIT_SECONDS = 900

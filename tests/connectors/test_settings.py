@@ -4,12 +4,12 @@ from datetime import timedelta
 
 import pytest
 
+from pipeline.connectors.rates import pause_asked
 from pipeline.errors import InputError
 from pipeline.settings import make_topic
-from pipeline.sources.live.rates import pause_asked
-from tests.sources.live.networks import SECRET
-from tests.sources.live.puller import make_source
-from tests.sources.live.server import START
+from tests.connectors.networks import SECRET
+from tests.connectors.puller import make_source
+from tests.connectors.server import START
 
 SOURCES = [
     {"type": "bluesky", "query": "tea"},
@@ -59,7 +59,7 @@ def test_a_bad_source_is_explained_without_its_secret(keys, complaint):
 
 
 def test_nothing_is_imported_for_the_network_until_it_is_needed():
-    code = "import sys, pipeline.alerts, pipeline.sources.live\n"
+    code = "import sys, pipeline.alerts, pipeline.connectors\n"
     code += "print({'httpx', 'apprise', 'polars'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 

@@ -10,12 +10,12 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
+from pipeline.connectors.backlog import Backlog, Stretch
+from pipeline.connectors.client import RefusedError
+from pipeline.connectors.connector import CapReachedError, Connector, Listed, Page, Request
+from pipeline.connectors.outcome import Cursor, Outcome
+from pipeline.connectors.reply import ServiceError
 from pipeline.sources.chunk import Chunk
-from pipeline.sources.live.backlog import Backlog, Stretch
-from pipeline.sources.live.client import RefusedError
-from pipeline.sources.live.connector import CapReachedError, Connector, Listed, Page, Request
-from pipeline.sources.live.outcome import Cursor, Outcome
-from pipeline.sources.live.reply import ServiceError
 from pipeline.sources.networks.records import Post, build_chunk
 
 log = logging.getLogger(__name__)

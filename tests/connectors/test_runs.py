@@ -7,14 +7,14 @@ import duckdb
 import pytest
 
 from pipeline import clock
-from pipeline.cli.running import see_through
+from pipeline.cli.running import carry_out_run
 from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.settings import load_settings
-from pipeline.stages.once import pull_and_analyse
+from pipeline.stages.in_process import pull_and_analyse
 from tests.alerts.webhook import Webhook
-from tests.sources.live.homes import files_with_a_secret, source_of, write_settings
-from tests.sources.live.networks import CREDENTIALS, PAGED, SECRET, Bluesky, Feed, Reddit
+from tests.connectors.homes import files_with_a_secret, source_of, write_settings
+from tests.connectors.networks import CREDENTIALS, PAGED, SECRET, Bluesky, Feed, Reddit
 
 TEXTS = [
     "a nice cup of tea",
@@ -58,7 +58,7 @@ def run_at(monkeypatch):
     def once(home, moment):
         with monkeypatch.context() as patch:
             patch.setattr(clock, "now", lambda: moment)
-            see_through(Home(home), load_settings(Home(home)), None, "command", pull_and_analyse)
+            carry_out_run(Home(home), load_settings(Home(home)), None, "command", pull_and_analyse)
 
     return once
 

@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pytest
 
-from pipeline.sources.live.client import ATTEMPTS
-from tests.sources.live.networks import PAGED, SECRET
-from tests.sources.live.server import Answer
+from pipeline.connectors.client import ATTEMPTS
+from tests.connectors.networks import PAGED, SECRET
+from tests.connectors.server import Answer
 
 pytestmark = pytest.mark.parametrize("network", PAGED)
 
