@@ -29,22 +29,22 @@ def pull(
     Store the outcome's cursor and coverage together with the posts, or neither; do so even when it has an
     error. A service's failure is never raised.
     """
-    from pipeline.connectors import connectors, feed, paging
+    from pipeline.connectors import feed, paging, registry
     from pipeline.connectors.client import Client
 
     with Client(source, timer or Timer(), credential or from_environment) as client:
         if isinstance(source, FeedSource):
             return feed.poll(source, client, cursor, emit)
-        return paging.catch_up(connectors.connect(source, client, sessions), cursor, emit)
+        return paging.catch_up(registry.connect(source, client, sessions), cursor, emit)
 
 
 def probe(source: Source, *, sessions: Path, credential: Credential | None = None) -> str:
     """Ask `source` for as little as it will give, and say what came. Raises MoodshiftError if it fails."""
-    from pipeline.connectors import connectors, feed
+    from pipeline.connectors import feed, registry
     from pipeline.connectors.client import Client
 
     impatient = source.model_copy(update={"max_wait": 0})
     with Client(impatient, Timer(), credential or from_environment) as client:
         if isinstance(source, FeedSource):
             return feed.probe(source, client)
-        return connectors.connect(source, client, sessions).probe()
+        return registry.connect(source, client, sessions).probe()
