@@ -13,10 +13,10 @@ from pipeline.durations import DAY, HOUR, MINUTE, format_duration, parse_duratio
 from pipeline.errors import InputError, suggest
 from pipeline.evaluation.signals import Bins, Found
 from pipeline.home import Home
-from pipeline.sources.paths import expand
+from pipeline.sources.bytes.paths import expand
+from pipeline.sources.columns.time import choose_time, zone_of
 from pipeline.sources.tables import open_table, read_table
-from pipeline.sources.time_columns import choose_time, zone_of
-from pipeline.sources.times import TimeReader, parse_times, why_unreadable
+from pipeline.sources.times.reader import TimeReader, parse_times, why_unreadable
 from pipeline.warehouse.history import open_history
 from pipeline.warehouse.session import Connection, query, run
 

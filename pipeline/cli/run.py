@@ -48,7 +48,7 @@ def run(
     """Run every stage once: on the files given, else on the configured sources."""
     from pipeline.cli.running import carry_out_run, with_topic
     from pipeline.settings import load_settings
-    from pipeline.sources.paths import expand
+    from pipeline.sources.bytes.paths import expand
     from pipeline.stages import in_process, recomputing
 
     flags = {

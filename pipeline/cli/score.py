@@ -41,7 +41,7 @@ def score(
     encoding: flags.EncodingOption = None,
 ) -> None:
     """Print each post as it was read, with its scores. Nothing is filtered or stored."""
-    from pipeline.sources.paths import expand
+    from pipeline.sources.bytes.paths import expand
 
     options = ReadOptions(text_column, time_column, id_column, author_column, timezone, day_first, encoding)
     rows = chain.from_iterable(_scored(path, options, scorer) for path in expand(files))

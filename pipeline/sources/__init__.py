@@ -1,1 +1,1 @@
-"""Where posts come from: files, the inbox and the networks."""
+"""Posts from files, in four steps: `bytes`, `records`, `columns` and `posts`. `files` takes them in turn."""

@@ -9,20 +9,20 @@ from pathlib import Path
 
 from pipeline.errors import InputError
 from pipeline.sources import limits, names
+from pipeline.sources.bytes.archives import Document, blamed_on, documents
+from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.chunk import Chunk
-from pipeline.sources.formats.archives import Document, blamed_on, documents
-from pipeline.sources.formats.decoding import Text
-from pipeline.sources.formats.delimited import delimited_table, lines_table
-from pipeline.sources.formats.json_layouts import find_network, first_records, json_table, network_chunks
-from pipeline.sources.formats.rows import NoSuchColumn, Table
-from pipeline.sources.formats.sniffing import Syntax, binary_tables, syntax_of
+from pipeline.sources.columns.time import choose_time
 from pipeline.sources.networks import feeds
 from pipeline.sources.networks.records import as_strings, build_chunk
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.table_posts import Plan, plan_table, table_chunks
-from pipeline.sources.time_columns import choose_time
-from pipeline.sources.times import TimeReader
-from pipeline.sources.zones import find_zone
+from pipeline.sources.posts.from_tables import Plan, plan_table, table_chunks
+from pipeline.sources.records.delimited import delimited_table, lines_table
+from pipeline.sources.records.json_layouts import find_network, first_records, json_table, network_chunks
+from pipeline.sources.records.rows import NoSuchColumn, Table
+from pipeline.sources.records.sniffing import Syntax, binary_tables, syntax_of
+from pipeline.sources.times.reader import TimeReader
+from pipeline.sources.times.zones import find_zone
 
 log = logging.getLogger(__name__)
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
-from pipeline.sources.paths import could_be_data, is_hidden
+from pipeline.sources.bytes.paths import could_be_data, is_hidden
 
 SETTLE_SECONDS = 2.0
 _UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".download", ".tmp", ".temp", ".swp", "~")

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.formats.rows import Table, find_column, listed
-from pipeline.sources.numbers import is_number, parse_numbers, tidy_numbers
+from pipeline.sources.columns.numbers import is_number, parse_numbers, tidy_numbers
+from pipeline.sources.columns.time import TimeColumns, choose_time, describe_time, time_share, zone_of
+from pipeline.sources.records.rows import Table, find_column, listed
 from pipeline.sources.tables import open_table, trimmed
-from pipeline.sources.time_columns import TimeColumns, choose_time, describe_time, time_share, zone_of
-from pipeline.sources.times import TimeReader, why_unreadable
-from pipeline.sources.zones import find_zone
+from pipeline.sources.times.reader import TimeReader, why_unreadable
+from pipeline.sources.times.zones import find_zone
 
 log = logging.getLogger(__name__)
 

@@ -8,12 +8,12 @@ from pathlib import Path
 import polars as pl
 
 from pipeline.errors import InputError
-from pipeline.sources.formats.archives import blamed_on, documents
-from pipeline.sources.formats.decoding import Text
-from pipeline.sources.formats.delimited import delimited_table
-from pipeline.sources.formats.json_layouts import first_records, json_table
-from pipeline.sources.formats.rows import Table
-from pipeline.sources.formats.sniffing import Syntax, binary_tables, syntax_of
+from pipeline.sources.bytes.archives import blamed_on, documents
+from pipeline.sources.bytes.decoding import Text
+from pipeline.sources.records.delimited import delimited_table
+from pipeline.sources.records.json_layouts import first_records, json_table
+from pipeline.sources.records.rows import Table
+from pipeline.sources.records.sniffing import Syntax, binary_tables, syntax_of
 
 log = logging.getLogger(__name__)
 

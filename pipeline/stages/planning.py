@@ -15,7 +15,7 @@ from pipeline.intake.batch import INBOX, Batch, Order
 from pipeline.intake.recipe import Recipe
 from pipeline.settings import Topic, make_topic
 from pipeline.sources import inbox
-from pipeline.sources.paths import STANDARD_INPUT
+from pipeline.sources.bytes.paths import STANDARD_INPUT
 from pipeline.stages.context import Context
 from pipeline.warehouse.session import Connection, run
 from pipeline.warehouse.topics import cursors, listed, save_topic, stored_topics

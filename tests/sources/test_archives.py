@@ -10,7 +10,7 @@ import zstandard
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.paths import expand
+from pipeline.sources.bytes.paths import expand
 from tests.sources.reading import EXPORTS, read
 
 CLEAN = (EXPORTS / "clean.csv").read_bytes()

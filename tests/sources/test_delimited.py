@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.files import read_posts
-from pipeline.sources.formats import delimited
+from pipeline.sources.records import delimited
 from tests.sources.reading import iso, read
 
 HEADER = "id,created_at,author,text\n"

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.times import parse_times
+from pipeline.sources.times.reader import parse_times
 from tests.sources.reading import iso, read
 
 SPELLINGS = [

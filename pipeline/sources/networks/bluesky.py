@@ -6,8 +6,8 @@ The id is the post's at:// address.
 from datetime import datetime
 from typing import Any
 
-from pipeline.sources.assemble import EARLIEST
 from pipeline.sources.networks.records import Post, Record, objects, part
+from pipeline.sources.posts.assemble import EARLIEST
 
 NAME = "Bluesky"
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline.errors import InputError
 from pipeline.sources.networks.records import Post, Record, paragraphs
-from pipeline.sources.texts import strip_markup
+from pipeline.sources.posts.texts import strip_markup
 
 NAME = "RSS or Atom"
 

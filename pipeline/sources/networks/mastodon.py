@@ -4,7 +4,7 @@ The id is the status's `uri`, which is the same on every server; `id` belongs to
 """
 
 from pipeline.sources.networks.records import Post, Record, paragraphs, part
-from pipeline.sources.texts import strip_markup
+from pipeline.sources.posts.texts import strip_markup
 
 NAME = "Mastodon"
 

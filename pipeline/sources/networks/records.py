@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from pipeline.sources.assemble import assemble
 from pipeline.sources.chunk import Chunk, Reject, storable
-from pipeline.sources.times import TimeReader
+from pipeline.sources.posts.assemble import assemble
+from pipeline.sources.times.reader import TimeReader
 
 Record = dict[str, Any]
 _NOTHING: Record = {}

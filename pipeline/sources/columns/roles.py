@@ -6,9 +6,9 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.formats.rows import NoSuchColumn, Table, find_column, listed, share
+from pipeline.sources.columns.time import time_share
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.time_columns import time_share
+from pipeline.sources.records.rows import NoSuchColumn, Table, find_column, listed, share
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from enum import Enum, auto
 
 from pipeline.errors import InputError
-from pipeline.sources.formats.archives import ZIP, Document
-from pipeline.sources.formats.decoding import Text
-from pipeline.sources.formats.json_records import JSON_START, is_json_lines
-from pipeline.sources.formats.rows import Table
-from pipeline.sources.formats.sheets import parquet_table, workbook_tables
+from pipeline.sources.bytes.archives import ZIP, Document
+from pipeline.sources.bytes.decoding import Text
+from pipeline.sources.records.json_records import JSON_START, is_json_lines
+from pipeline.sources.records.rows import Table
+from pipeline.sources.records.sheets import parquet_table, workbook_tables
 
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _UNREAD = {

@@ -11,12 +11,12 @@ from itertools import chain
 import polars as pl
 
 from pipeline.sources import limits, names
-from pipeline.sources.formats.csv_blocks import read_block
-from pipeline.sources.formats.csv_rows import Dialect, Parsed, RowParser
-from pipeline.sources.formats.decoding import Text, count_lines
-from pipeline.sources.formats.headers import Header, find_header, is_typed
-from pipeline.sources.formats.rows import Rows, Table, text_frame
-from pipeline.sources.spellings import shape_of, spelling_of
+from pipeline.sources.bytes.decoding import Text, count_lines
+from pipeline.sources.records.csv_blocks import read_block
+from pipeline.sources.records.csv_rows import Dialect, Parsed, RowParser
+from pipeline.sources.records.headers import Header, find_header, is_typed
+from pipeline.sources.records.rows import Rows, Table, text_frame
+from pipeline.sources.times.spellings import shape_of, spelling_of
 
 # On a tie the earlier wins: a comma is the likeliest to be part of a value.
 _SEPARATORS = {"\t": "tab-separated", ";": "semicolon-separated", "|": "bar-separated", ",": "CSV"}

@@ -22,7 +22,7 @@ import zstandard
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.paths import account_archive_posts, could_be_data, is_hidden
+from pipeline.sources.bytes.paths import account_archive_posts, could_be_data, is_hidden
 
 log = logging.getLogger(__name__)
 

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipeline.sources.spellings import Spelling, spelling_of
-from pipeline.sources.zones import zone_in_value
+from pipeline.sources.times.spellings import Spelling, spelling_of
+from pipeline.sources.times.zones import zone_in_value
 
 Integers = NDArray[np.int64]
 Mask = NDArray[np.bool_]

@@ -8,19 +8,19 @@ from datetime import tzinfo
 import polars as pl
 
 from pipeline.sources import names
-from pipeline.sources.assemble import assemble
 from pipeline.sources.chunk import Chunk
-from pipeline.sources.columns import (
+from pipeline.sources.columns.roles import (
     Columns,
     choose_columns,
     is_sentiment140,
 )
-from pipeline.sources.formats.rows import NoSuchColumn, Rows, Table, listed
+from pipeline.sources.columns.time import TimeColumns, choose_time, describe_time, zone_of
 from pipeline.sources.networks import reddit
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.texts import without_markup
-from pipeline.sources.time_columns import TimeColumns, choose_time, describe_time, zone_of
-from pipeline.sources.times import TimeReader
+from pipeline.sources.posts.assemble import assemble
+from pipeline.sources.posts.texts import without_markup
+from pipeline.sources.records.rows import NoSuchColumn, Rows, Table, listed
+from pipeline.sources.times.reader import TimeReader
 
 log = logging.getLogger(__name__)
 

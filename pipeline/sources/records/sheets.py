@@ -11,9 +11,9 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.formats.headers import find_header
-from pipeline.sources.formats.rows import Rows, Table
 from pipeline.sources.networks.records import as_json
+from pipeline.sources.records.headers import find_header
+from pipeline.sources.records.rows import Rows, Table
 
 if TYPE_CHECKING:
     from fastexcel import ExcelReader

@@ -13,8 +13,8 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import InputError
-from pipeline.sources.stamps import DAY, MISSING, SECOND, Integers, Mask, Stamps, read_stamps, to_utc
-from pipeline.sources.zones import find_zone
+from pipeline.sources.times.stamps import DAY, MISSING, SECOND, Integers, Mask, Stamps, read_stamps, to_utc
+from pipeline.sources.times.zones import find_zone
 
 log = logging.getLogger(__name__)
 

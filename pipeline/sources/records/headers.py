@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pipeline.errors import InputError
 from pipeline.sources import limits, names
-from pipeline.sources.spellings import shape_of, spelling_of
+from pipeline.sources.times.spellings import shape_of, spelling_of
 
 _TITLE_ROWS = 60
 _NUMBER = re.compile(r"[-+−($€£\s]*(?:\d[\d.,'’\s]*|[.,]\d+)(?:[eE][-+]?\d+)?[\s%)$€£]*")

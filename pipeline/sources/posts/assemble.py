@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 import polars as pl
 
 from pipeline.sources.chunk import POST_SCHEMA, Chunk, Reject, reject_frame
-from pipeline.sources.texts import blank_to_null, clean_texts
-from pipeline.sources.times import TimeReader, why_unreadable
+from pipeline.sources.posts.texts import blank_to_null, clean_texts
+from pipeline.sources.times.reader import TimeReader, why_unreadable
 
 EARLIEST = datetime(1990, 1, 1, tzinfo=UTC)
 FUTURE_ALLOWANCE = timedelta(days=1)

@@ -13,9 +13,11 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import limits, names
+from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.chunk import Chunk, Reject
-from pipeline.sources.formats.decoding import Text
-from pipeline.sources.formats.json_records import (
+from pipeline.sources.networks import bluesky, mastodon, reddit, twitter
+from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
+from pipeline.sources.records.json_records import (
     Batch,
     batches,
     decode_lines,
@@ -23,11 +25,9 @@ from pipeline.sources.formats.json_records import (
     line_blocks,
     nesting_limit,
 )
-from pipeline.sources.formats.json_shapes import unwrapped
-from pipeline.sources.formats.rows import Rows, Table
-from pipeline.sources.networks import bluesky, mastodon, reddit, twitter
-from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
-from pipeline.sources.times import TimeReader
+from pipeline.sources.records.json_shapes import unwrapped
+from pipeline.sources.records.rows import Rows, Table
+from pipeline.sources.times.reader import TimeReader
 
 Path = tuple[str, ...]
 _FIELD_DEPTH = 4

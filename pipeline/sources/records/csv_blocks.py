@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from pipeline.sources import limits
 from pipeline.sources.chunk import Reject
-from pipeline.sources.formats.csv_rows import BLANK, Dialect, RowParser
-from pipeline.sources.formats.rows import Rows
+from pipeline.sources.records.csv_rows import BLANK, Dialect, RowParser
+from pipeline.sources.records.rows import Rows
 
 Positions = NDArray[np.intp]
 

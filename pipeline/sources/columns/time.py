@@ -8,9 +8,9 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.formats.rows import Table, find_column, listed, share
-from pipeline.sources.stamps import MISSING, SECOND, read_stamps
-from pipeline.sources.zones import find_zone, zone_in_header
+from pipeline.sources.records.rows import Table, find_column, listed, share
+from pipeline.sources.times.stamps import MISSING, SECOND, read_stamps
+from pipeline.sources.times.zones import find_zone, zone_in_header
 
 _CLOCK_ONLY = (
     r"(?i)^\s*\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:[a-z]{1,5}|[+-][\d:]+)?\s*$"

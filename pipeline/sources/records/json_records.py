@@ -12,9 +12,9 @@ import msgspec
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
+from pipeline.sources.bytes.decoding import Text, count_lines
 from pipeline.sources.chunk import Reject
-from pipeline.sources.formats.decoding import Text, count_lines
-from pipeline.sources.formats.json_shapes import WRAPPERS, record_lists
+from pipeline.sources.records.json_shapes import WRAPPERS, record_lists
 
 _REMARK = r"//[^\n]*+|```\w*+"
 # The account archive is a script that assigns an array to a name.

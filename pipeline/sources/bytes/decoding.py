@@ -10,7 +10,7 @@ import numpy as np
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.formats.archives import Document
+from pipeline.sources.bytes.archives import Document
 
 log = logging.getLogger(__name__)
 

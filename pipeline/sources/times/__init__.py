@@ -1,0 +1,1 @@
+"""Times as they are written, and as UTC: spellings, zones and rounding."""
