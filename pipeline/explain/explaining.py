@@ -34,7 +34,8 @@ def _list_of(**fields: Any) -> pl.List:
 
 _SHARES = {"term": pl.String, "before": pl.Float64, "after": pl.Float64}
 _SCHEMA: dict[str, Any] = {
-    **dict.fromkeys(("change_id", "summary", "note", "basis"), pl.String),
+    **dict.fromkeys(("change_id", "summary", "note", "basis", "headline"), pl.String),
+    "importance": pl.Float64,
     **dict.fromkeys(("posts_before", "posts_after"), pl.Int64),
     **dict.fromkeys(("rising", "fading"), _list_of(**_SHARES, strength=pl.Float64)),
     **dict.fromkeys(("cloud_before", "cloud_after"), _list_of(term=pl.String, weight=pl.Float64)),
@@ -101,6 +102,9 @@ def _explainer(
         return {
             **words,
             "change_id": change.change_id,
+            "headline": ", ".join(entry["term"] for entry in words["rising"][:2]).capitalize()
+            or "Nothing sets these posts apart",
+            "importance": float(sides[1].posts),
             "summary": summarise(change, measured, words["rising"], words["fading"], note),
             "terms": [entry["term"] for entry in words["rising"] or words["cloud_after"][:USUAL_WORDS]],
             "note": note and f"{note[0].upper()}{note[1:]}.",

@@ -8,8 +8,8 @@ from pipeline.explain.corpus import Corpus
 from pipeline.explain.ranking import Term
 from pipeline.explain.sampling import Change
 
-QUOTES = 3
-SHORTLIST = 60
+QUOTES = 20
+SHORTLIST = 200
 MAX_CHARACTERS = 320
 # A post of about this many terms reads best: neither a bare shout nor a list of hashtags.
 USUAL_TERMS = 10

@@ -1,3 +1,3 @@
-SELECT topic, change_id, rank, posted_at, author, text, score, share
+SELECT topic, change_id, rank, posted_at, author, text, score, share, url, story
 FROM quotes
 ORDER BY topic, change_id, rank

@@ -37,8 +37,8 @@ def test_says_what_happened_how_much_and_why():
     assert why["terms"][0] == "outage"
     assert {"login outage", "#down", "server crashed"} <= set(why["terms"])
     assert {"terrible", "awful"} <= {word["term"] for word in why["score_words"]}
-    assert len(why["quotes"]) == 3
-    assert all("outage" in quote["text"] for quote in why["quotes"])
+    assert len(why["quotes"]) > 3
+    assert all("outage" in quote["text"] for quote in why["quotes"][:3])
     assert why["cloud_after"][0] == {"term": "outage", "weight": 1}
     assert "outage" not in {word["term"] for word in why["cloud_before"]}
     assert why["note"] is None
