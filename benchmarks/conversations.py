@@ -5,10 +5,10 @@ from datetime import UTC, datetime
 import numpy as np
 import polars as pl
 
-from pipeline import monitor
+from pipeline import coverage, monitor
 from pipeline.settings import make_topic
 from pipeline.settings.detection import counted_keywords
-from pipeline.warehouse import binning, coverage
+from pipeline.warehouse import binning
 from pipeline.warehouse.migrations import migrate
 from pipeline.warehouse.session import connect, registered, run
 from pipeline.warehouse.topics import save_topic, stored_topic
@@ -115,7 +115,7 @@ class Warehouse:
         )
         run(con, "topics/set_bin", topic=name, bin_seconds=self.width, settled=True)
         binning.rebin(con, name, self.width, since)
-        since = binning.find_silences(con, name, self.width, since)
+        since = coverage.find_silences(con, name, self.width, since)
         coverage.update_gaps(con, name)
         monitor.advance(con, self.topic, since)
         run(con, "topics/mark_analysed", topic=name, since=since)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
+from pipeline import coverage
 from pipeline.detectors import find_method
 from pipeline.durations import HOUR
 from pipeline.monitor import checkpoints, ledger
@@ -20,7 +21,6 @@ from pipeline.monitor.slow import slow_detections
 from pipeline.monitor.windows import Finder, OfflineFinder, scan_windows
 from pipeline.settings import Topic
 from pipeline.settings.detection import Detector, alarms_per_week
-from pipeline.warehouse import coverage
 from pipeline.warehouse.session import Connection, run
 
 # A set of sources that has not been seen for this many changes of sources starts afresh.

@@ -3,13 +3,13 @@
 After Tasoulis et al., "Real time sentiment change detection of Twitter data streams".
 """
 
+from pipeline import coverage
 from pipeline.detectors import detect
 from pipeline.monitor.grid import LONG_AGO, Grid, floor, to_moment, to_seconds
 from pipeline.monitor.merging import NEAR
 from pipeline.monitor.series import Series, read_series
 from pipeline.monitor.sight import Sight
 from pipeline.settings import Topic
-from pipeline.warehouse import coverage
 from pipeline.warehouse.session import Connection, run
 
 METHOD = "pelt"

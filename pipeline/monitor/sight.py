@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pipeline.coverage import Span
 from pipeline.detectors.points import Ints
 from pipeline.monitor.grid import to_seconds
-from pipeline.warehouse.coverage import Span
 
 UNSEEN = -1
 

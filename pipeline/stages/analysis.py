@@ -3,12 +3,12 @@
 import logging
 from datetime import datetime
 
-from pipeline import explain, monitor
+from pipeline import coverage, explain, monitor
 from pipeline.clock import EPOCH
 from pipeline.durations import format_duration
 from pipeline.intake.recipe import Recipe
 from pipeline.stages.context import Context
-from pipeline.warehouse import binning, coverage, runs
+from pipeline.warehouse import binning, runs
 from pipeline.warehouse.session import Connection, run, transaction
 from pipeline.warehouse.topics import StoredTopic, stored_topic
 from pipeline.warehouse.writer import open_warehouse
@@ -53,7 +53,7 @@ def _analyse_topic(context: Context, con: Connection, topic: StoredTopic, since:
     since = min(since, topic.watermark or since)
     floor = topic.frozen_before or EPOCH
     binning.rebin(con, name, bin_seconds, max(since, floor))
-    since = max(binning.find_silences(con, name, bin_seconds, since), floor)
+    since = max(coverage.find_silences(con, name, bin_seconds, since), floor)
     coverage.update_gaps(con, name)
     if since == EPOCH:
         since = run(con, "topics/earliest", topic=name).fetchall()[0][0]

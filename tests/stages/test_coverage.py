@@ -2,8 +2,8 @@ from datetime import timedelta
 
 import pytest
 
+from pipeline import coverage
 from pipeline.settings import make_topic
-from pipeline.warehouse import coverage
 from pipeline.warehouse.topics import save_topic, stored_topic
 from pipeline.warehouse.writer import open_warehouse
 from tests.stages.support import START
