@@ -1,0 +1,147 @@
+"""From texts to their meaningful words."""
+
+import re
+from enum import IntEnum
+from functools import lru_cache
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+from Stemmer import Stemmer
+
+from pipeline.words.function_words import LANGUAGES, function_words
+
+# Only the start of a long post is read, so that a post costs the same on any network.
+MAX_CHARACTERS = 600
+MAX_TERM = 40
+# A post that names this many tickers is a list of them, and about none.
+TICKER_STRING = 3
+# Letters of a language's function words that a post must hold to be in it: "usa" or "car" alone is English.
+TELLING_LETTERS = 5
+
+
+class Kind(IntEnum):
+    WORD = 0
+    TAG = 1  # a hashtag
+    TICKER = 2
+    FIGURE = 3  # a version or a result: 0.4, 2-1
+    NUMBER = 4  # a whole number, which means something only after a word
+    EMOJI = 5
+    HANDLE = 6  # @name, or the "name:" with which a line of chat begins
+    NOTHING = 7
+
+
+# A repost's prefix, links, mail addresses, HTML entities, and a word that the network cut short.
+_NOISE = r"^(?:[Rr][Tt] @[\w.@-]+:?\s*)+|https?:\S*|www\.\S+|[\w.+-]+@[\w-]+\.[\w.-]+|&#?\w+;|\S*…$|Â\s"
+_LETTERS = r"[\w--[\x{fe0f}\x{200d}]]+"
+_TOKEN = "|".join(
+    [
+        r"^[\w\[\]|^-]+: ",
+        r"@\w+(?:[.@-]\w+)*",
+        r"[$€£vV]?\d+(?:[-:.,/]\d+)+[\w%]*|\d+%",
+        rf"[#$€£]?{_LETTERS}(?:['’-]{_LETTERS})*",
+        r"\p{Extended_Pictographic}",
+        r"[.,;:!?()|/\n\x22、。，！？]",  # only to keep a pair from running across it
+    ]
+)
+_UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}]"
+_UNSPACED_RUN = re.compile("[\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff\uff66-\uff9f]+")
+_SHAPES = re.compile(
+    r"(?P<HANDLE>@.+|.*[^\W\d].*: )"
+    r"|(?P<TICKER>\$[a-z][a-z_]*)"
+    # Years, dates, times of day, ordinals, sums of money, and the hiragana of Japanese grammar.
+    r"|(?P<NOTHING>(19|20)\d\d|\d+(st|nd|rd|th|am|pm)|\d\d?\.\d\d?\.(19|20)\d\d|[a-z]{3}-\d+-\d+|[$€£].*"
+    r"|[\u3040-\u309f]+)"
+    r"|(?P<FIGURE>v?\d+(\.\d+)+|\d\d?-\d\d?)"
+    r"|(?P<NUMBER>\d{1,4})"
+    r"|(?P<TAG>#.*[^\W\d].*)"
+    r"|(?P<WORD>(?=.*[^\W\d_])(?!\d+[-:.,/]\d)\w.+)"
+    r"|(?P<EMOJI>[\u2600-\u2bff\U0001f000-\U0001faff])"
+)
+_DRAWN_OUT = re.compile(r"([^\W\d])\1{2,}")
+_NOISE_OF_A_KEY = re.compile(r"^[#$@]|^v(?=\d)|(?<=\D)-|-(?=\D)|(\.0)+$|: $")
+_VOCABULARY = pl.Schema({"key": pl.String, "term": pl.String, "kind": pl.UInt8, "languages": pl.Int64})
+
+
+def words_of(texts: pl.Series) -> pl.DataFrame:
+    """One row a meaningful token, in order.
+
+    Columns: the `row` of its text; its `place` among all tokens; `key`, the same for all forms of a word;
+    `term`, its spelling in lower case; `written`, as the post has it; and its `kind`.
+    """
+    text = pl.col("text").str.replace_all(_NOISE, " . ").str.extract_all(_TOKEN)
+    tokens = (
+        pl.LazyFrame({"text": _spaced(texts.cast(pl.String).str.head(MAX_CHARACTERS))})
+        .with_row_index("row")
+        .select("row", written=text)
+        .explode("written")
+        .drop_nulls()
+        .with_row_index("place")
+        .collect(engine="in-memory")
+    )
+    distinct = tokens["written"].unique()
+    codes = tokens["written"].cast(pl.Enum(distinct)).to_physical().to_numpy()
+    vocabulary = pl.DataFrame([_read(token) for token in distinct.to_list()], _VOCABULARY, orient="row")
+    rows, kinds = tokens["row"].to_numpy().astype(np.int64), vocabulary["kind"].to_numpy()[codes]
+    tickers = kinds == Kind.TICKER
+    listed = tickers & (np.bincount(rows, tickers)[rows] >= TICKER_STRING)
+    kept = np.flatnonzero((kinds != Kind.NOTHING) & ~listed & ~_are_function_words(rows, codes, vocabulary))
+    return tokens[kept].hstack(vocabulary.drop("languages")[codes[kept]])
+
+
+def fold(word: str) -> str:
+    """The key of a word: "crash" for "Crashes", "#crashing" and "craaash"."""
+    return _read(word)[0]
+
+
+@lru_cache(maxsize=1 << 16)
+def _read(token: str) -> tuple[str, str, int, int]:
+    term = token.lower().replace("’", "'").removesuffix("'s")
+    shape = _SHAPES.fullmatch(term) if len(term) <= MAX_TERM else None
+    kind = Kind[shape.lastgroup or ""] if shape else Kind.NOTHING
+    plain = _DRAWN_OUT.sub(r"\1", term)
+    known = function_words()
+    languages = known.get(term, 0) | known.get(plain, 0)
+    if _UNSPACED_RUN.fullmatch(term) and all(letter in known for letter in term):
+        languages = 1 << LANGUAGES.index("zh")  # most of its function words are made of shorter ones
+    if languages & 1 or (languages and not term.isascii()):
+        kind = Kind.NOTHING
+    return _stem(_NOISE_OF_A_KEY.sub("", plain)), term, int(kind), languages
+
+
+def _stem(word: str) -> str:
+    # A stemmer is not to be shared between threads, and one without a cache costs nothing to make.
+    return str(Stemmer("english", 0).stemWord(word))
+
+
+def _are_function_words(
+    rows: NDArray[np.int64], codes: NDArray[np.int64], vocabulary: pl.DataFrame
+) -> NDArray[np.bool_]:
+    """Those of each post's own language, so that "mit" goes from a German post and MIT stays in others."""
+    languages, letters = vocabulary["languages"].to_numpy(), vocabulary["term"].str.len_chars().to_numpy()
+    of_token = languages[codes]
+    foreign = np.zeros(rows.max(initial=0) + 1, dtype=bool)
+    foreign[rows[(of_token > 0) & (of_token & 1 == 0)]] = True
+    asked = foreign[rows] & (of_token > 0)
+    post, word = np.divmod(np.unique(rows[asked] * len(languages) + codes[asked]), max(len(languages), 1))
+    votes = np.array(
+        [
+            np.bincount(post, letters[word] * (languages[word] >> bit & 1), len(foreign))
+            for bit in range(len(LANGUAGES))
+        ]
+    )
+    language = np.where(votes.max(axis=0) >= TELLING_LETTERS, votes.argmax(axis=0), 0)
+    return np.asarray(of_token >> language[rows] & 1, dtype=bool)
+
+
+def _spaced(texts: pl.Series) -> pl.Series:
+    """Put spaces between the words of Chinese, Japanese and Thai, by ICU's dictionaries."""
+    unspaced = texts.str.contains(_UNSPACED).arg_true()
+    if unspaced.is_empty():
+        return texts
+    from icu4py.breakers import WordBreaker
+
+    def split(run: re.Match[str]) -> str:
+        return f" {' '.join(WordBreaker(run[0], 'en'))} "
+
+    return texts.clone().scatter(unspaced, [_UNSPACED_RUN.sub(split, text) for text in texts[unspaced]])
