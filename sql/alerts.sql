@@ -4,7 +4,8 @@ SELECT coalesce(max(bin_seconds), 0) FROM topics WHERE topic = $topic
 -- name: changes
 -- The changes that may be due, and those that an alert in the outbox may be about.
 SELECT
-    change_id, horizon, started_at, detected_at, signal, direction, confidence, status, summary,
+    change_id, horizon, started_at, detected_at, signal, direction, confidence, status, after_until,
+    headline, summary, importance, rarity,
     volume_before, volume_after, sentiment_before, sentiment_after
 FROM changes
 LEFT JOIN explanations USING (topic, change_id)
@@ -49,8 +50,8 @@ VALUES (
 )
 
 -- name: queue_notice
-INSERT INTO outbox (alert_id, topic, destination, kind, key, title, body, status, queued_at)
-SELECT uuid(), $topic, $destination, $kind, $key, $title, $body, 'pending', $now
+INSERT INTO outbox (alert_id, topic, destination, kind, key, title, body, link, status, queued_at)
+SELECT uuid(), $topic, $destination, $kind, $key, $title, $body, $link, 'pending', $now
 WHERE NOT EXISTS (
     FROM outbox WHERE topic = $topic AND destination = $destination AND kind = $kind AND key = $key
 )

@@ -25,6 +25,7 @@ GIVE_UP_AFTER = timedelta(days=7)
 LOCK_WAIT_SECONDS = 600
 # One refusal may be about the message. After this many the destination is down, and the rest can wait.
 FAILURES_A_RUN = 3
+_WARNINGS = ("blocked", "silent")
 
 
 def deliver(home: Home, settings: Settings) -> list[str]:
@@ -94,7 +95,7 @@ def _send_queue(alert: Alert, queue: list[Row], receipts: Receipts) -> tuple[int
     sent, refused = 0, {}
     for row in queue:
         try:
-            destination.send(row["title"], row["body"], row["link"], warning=row["kind"] != "change")
+            destination.send(row["title"], row["body"], row["link"], warning=row["kind"] in _WARNINGS)
         except MoodshiftError as error:
             refused[row["alert_id"]] = str(error)
             if len(refused) == FAILURES_A_RUN:

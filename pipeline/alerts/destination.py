@@ -9,7 +9,7 @@ from logging.handlers import BufferingHandler
 
 from apprise import Apprise, AppriseAsset, NotifyFormat, NotifyType
 
-from pipeline.alerts.plain import escape_markdown, plain_body, plain_title
+from pipeline.alerts.plain import escape_markdown, markdown_link, markdown_paragraphs, plain_body, plain_title
 from pipeline.errors import InputError, MoodshiftError
 from pipeline.settings.alerts import Alert
 
@@ -41,15 +41,19 @@ class Destination:
     def send(self, title: str, body: str, link: str = "", *, warning: bool = False) -> None:
         """Raises MoodshiftError unless the service took the message."""
         title, body = plain_title(title), plain_body(body)
-        as_text = self._service.resolve_format(NotifyFormat.TEXT) == NotifyFormat.TEXT
-        if as_text and self.service_name in _RENDER_MARKDOWN:
+        written_in, read_as = NotifyFormat.TEXT, self._service.resolve_format(NotifyFormat.TEXT)
+        if read_as == NotifyFormat.MARKDOWN:
+            # Given plain text, Apprise would escape the link along with the rest.
+            written_in = read_as
+            title, body, link = escape_markdown(title), markdown_paragraphs(body), markdown_link(link)
+        elif read_as == NotifyFormat.TEXT and self.service_name in _RENDER_MARKDOWN:
             title, body = escape_markdown(title), escape_markdown(body)
         with _overheard() as heard:
             result = Apprise(self._service).notify(
                 f"{body}\n{link}".rstrip(),
                 title,
                 NotifyType.WARNING if warning else NotifyType.INFO,
-                body_format=NotifyFormat.TEXT,
+                body_format=written_in,
                 timeout=TIMEOUT_SECONDS,
             )
         if not result:

@@ -17,6 +17,7 @@ def wanted(alert: Alert, change: Row) -> bool:
         and change["signal"] in alert.signals
         and change["direction"] in alert.directions
         and change["confidence"] >= alert.min_confidence
+        and (change["importance"] or 0) >= alert.min_importance
         and (alert.provisional or change["status"] != "provisional")
         and _large_enough(alert, change)
     )
@@ -29,6 +30,8 @@ def oldest_news(alert: Alert, schedule: str, now: datetime) -> datetime:
 
 
 def _large_enough(alert: Alert, change: Row) -> bool:
+    if change["signal"] == "subject":
+        return True
     if change["signal"] == "volume":
         low, high = sorted((change["volume_before"] or 0, change["volume_after"] or 0))
         return (high / low if low else math.inf) >= alert.min_volume_factor

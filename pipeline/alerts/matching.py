@@ -29,7 +29,10 @@ def pair(alerts: list[Row], changes: list[Row], bin_seconds: int) -> dict[str, R
 def _same_event(alert: Row, change: Row, bin_seconds: int) -> bool:
     distance = abs(alert["started_at"] - change["started_at"])
     near = distance <= max(SLACK["fast"], timedelta(seconds=SLACK_BINS * bin_seconds))
-    if alert["signal"] != change["signal"]:
-        return bool(near)  # one event moves both, and which is the stronger can flip
-    slow = "slow" in (alert["horizon"], change["horizon"])
-    return bool(alert["direction"] == change["direction"] and (near or (slow and distance <= SLACK["slow"])))
+    if near and alert["signal"] != change["signal"]:
+        return True  # one event moves several signals, and which is the strongest can flip
+    within = change["started_at"] <= alert["started_at"] < change["after_until"]
+    slow = "slow" in (alert["horizon"], change["horizon"]) and alert["signal"] == change["signal"]
+    return bool(
+        alert["direction"] == change["direction"] and (near or within or (slow and distance <= SLACK["slow"]))
+    )

@@ -12,11 +12,12 @@ from pipeline.reports.links import change_link
 from pipeline.settings import Settings, Topic
 from pipeline.settings.alerts import LONGEST_AGE, Alert
 from pipeline.warehouse.session import Connection, records, run
+from pipeline.wording import sentence
 
 # Longer than any change counts as news, with room for a recomputation to move its detection.
 MEMORY = timedelta(seconds=2 * LONGEST_AGE)
 
-_NOTICE_TITLES = {"blocked": "data was held back", "silent": "a source is silent"}
+_TITLES = {"blocked": "data was held back", "silent": "a source is silent", "digest": "the week in brief"}
 
 
 def queue_changes(con: Connection, topic: Topic, settings: Settings, home: Home) -> None:
@@ -51,7 +52,16 @@ def queue_notice(
     con: Connection, topic: Topic, kind: Literal["blocked", "silent"], key: str, message: str
 ) -> None:
     """Queue word of a blocked batch or a silent source, once for each `key`."""
-    notice = {"kind": kind, "key": key, "title": f"{topic.name}: {_NOTICE_TITLES[kind]}", "body": message}
+    _queue_once(con, topic, kind, key, message, None)
+
+
+def queue_digest(con: Connection, topic: Topic, key: str, body: str, link: str) -> None:
+    """Queue a weekly digest for the destinations that ask for it, once for each `key`."""
+    _queue_once(con, topic, "digest", key, body, link)
+
+
+def _queue_once(con: Connection, topic: Topic, kind: str, key: str, body: str, link: str | None) -> None:
+    notice = {"kind": kind, "key": key, "title": f"{topic.name}: {_TITLES[kind]}", "body": body, "link": link}
     for destination in {alert.destination for alert in topic.alerts if kind in alert.events}:
         run(con, "alerts/queue_notice", topic=topic.name, destination=destination, now=clock.now(), **notice)
 
@@ -86,11 +96,16 @@ def _identity(change: Row) -> Row:
 
 
 def _message(topic: Topic, change: Row, settings: Settings, home: Home) -> Row:
-    headline = f"{change['signal']} {change['direction']}"
+    move = f"{change['signal']} {change['direction']}"
     began = change["started_at"].astimezone(ZoneInfo(settings.reports.timezone))
-    facts = f"Began {began:%Y-%m-%d %H:%M %Z}. Confidence {change['confidence']:.2f}."
+    facts = [f"Began {began:%Y-%m-%d %H:%M %Z}."]
+    if change["rarity"]:
+        facts.append(sentence(change["rarity"]))
     if change["status"] == "provisional":
-        facts += " Provisional: later posts may withdraw it."
-    summary = " ".join((change["summary"] or f"{headline.capitalize()}.").split())
-    link = change_link(home, settings, topic.name, change["change_id"])
-    return {"title": f"{topic.name}: {headline}", "body": f"{summary}\n{facts}", "link": link}
+        facts.append("Provisional: later posts may withdraw it.")
+    summary = " ".join((change["summary"] or sentence(move)).split())
+    return {
+        "title": f"{topic.name}: {change['headline'] or move}",
+        "body": f"{summary}\n{' '.join(facts)}",
+        "link": change_link(home, settings, topic.name, change["change_id"]),
+    }

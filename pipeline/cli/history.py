@@ -94,7 +94,7 @@ def print_changes(
         rows = records(con, "commands/changes", **values)
         [(total,)] = run(con, "commands/count_changes", **values).fetchall()
     if rows:
-        columns = ["topic", "started_at", "signal", "direction", "status", "summary"]
+        columns = ["topic", "started_at", "headline", "signal", "direction", "status", "summary"]
         for row in rows:
             row["started_at"] = row["started_at"].replace(microsecond=0)
         print_rows(columns, ([row[name] for name in columns] for row in rows), format)

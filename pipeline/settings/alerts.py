@@ -2,7 +2,7 @@
 
 import re
 from hashlib import sha256
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, StringConstraints, field_validator, model_validator
 
@@ -10,8 +10,8 @@ from pipeline.durations import DAY
 from pipeline.settings.base import DurationOrAuto, Section
 from pipeline.settings.sources import Variable
 
-Event = Literal["change", "blocked", "silent"]
-Signal = Literal["volume", "sentiment"]
+Event = Literal["change", "blocked", "silent", "digest"]
+Signal = Literal["volume", "sentiment", "subject"]
 Direction = Literal["up", "down"]
 
 LONGEST_AGE = 30 * DAY
@@ -26,8 +26,9 @@ class Alert(Section):
     name: Annotated[str, StringConstraints(pattern=r"^[\w .#-]{1,60}$")] | None = None
 
     events: tuple[Event, ...] = ("change", "blocked", "silent")
-    signals: tuple[Signal, ...] = ("volume", "sentiment")
+    signals: tuple[Signal, ...] = get_args(Signal)
     directions: tuple[Direction, ...] = ("up", "down")
+    min_importance: Annotated[float, Field(ge=0)] = 0
     min_volume_factor: Annotated[float, Field(ge=1)] = 1
     min_sentiment_shift: Annotated[float, Field(ge=0)] = 0
     min_confidence: Annotated[float, Field(ge=0, le=1)] = 0

@@ -9,6 +9,8 @@ from pipeline.warehouse.session import records
 from pipeline.warehouse.writer import open_warehouse
 from tests.alerts.webhook import Webhook
 
+EXPLAINED = {"summary", "headline", "importance", "rarity"}
+
 
 @pytest.fixture
 def hook(monkeypatch):
@@ -46,8 +48,9 @@ class Desk:
             con.execute("CREATE OR REPLACE TABLE changes AS FROM changes LIMIT 0")
             con.execute("CREATE OR REPLACE TABLE explanations AS FROM explanations LIMIT 0")
             for change in changes:
-                insert(con, "changes", {key: value for key, value in change.items() if key != "summary"})
-                insert(con, "explanations", {key: change[key] for key in ("topic", "change_id", "summary")})
+                told = {key: change[key] for key in change.keys() & EXPLAINED}
+                insert(con, "changes", {key: value for key, value in change.items() if key not in told})
+                insert(con, "explanations", told | {key: change[key] for key in ("topic", "change_id")})
             alerts.queue_changes(con, self.topic, self.settings, self.home)
 
     def notice(self, kind, key, message="Something is wrong."):

@@ -12,9 +12,10 @@ from datetime import timedelta
 import pytest
 from filelock import FileLock
 
-from pipeline import clock
+from pipeline import alerts, clock
 from pipeline.errors import InputError
 from pipeline.settings import make_topic
+from pipeline.warehouse.writer import open_warehouse
 from tests.connectors.networks import SECRET
 
 
@@ -30,6 +31,58 @@ def test_one_alert_a_change_with_its_summary_and_link(desk, hook):
     assert home.run(*changes) == home.run(*changes) == []
     assert hook.titles() == ["tea: volume up", "tea: sentiment down"] and summaries(hook) == ["a", "b"]
     assert hook.messages[0]["message"].endswith("\nhttps://reports.example/topics/tea/index.html#change-a")
+
+
+def test_the_headline_leads_and_the_rarity_is_told(desk, hook):
+    home = desk()
+    home.run(home.change("a", headline="Add-ons disabled", rarity="the largest in 14 months"))
+    assert hook.titles() == ["tea: Add-ons disabled"]
+    assert " UTC. The largest in 14 months.\n" in hook.messages[0]["message"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ({}, ["small", "large", "subject"]),
+        ({"min_volume_factor": 9, "min_sentiment_shift": 0.5}, ["subject"]),
+        ({"signals": ["volume", "sentiment"]}, ["small", "large"]),
+        ({"min_importance": 50}, ["large", "subject"]),
+    ],
+)
+def test_subjects_and_importance(desk, hook, keys, expected):
+    home = desk(**keys)
+    home.run(
+        home.change("small", 300, importance=12),
+        home.change("large", 200, importance=900),
+        home.change("subject", 100, importance=50, signal="subject", volume_after=10),
+    )
+    assert summaries(hook) == expected
+
+
+def test_a_change_is_sent_once_it_has_grown_important(desk, hook):
+    home = desk(min_importance=50)
+    for importance, sent in ((20, []), (60, ["a"]), (200, ["a"])):
+        home.run(home.change("a", importance=importance))
+        assert summaries(hook) == sent
+
+
+def test_a_change_that_takes_in_an_alerted_one_is_not_sent(desk, hook):
+    home = desk()
+    home.run(home.change("subject", 100, signal="subject"))
+    home.run(home.change("burst", 300, after_until=home.now))
+    assert summaries(hook) == ["subject"]
+
+
+def test_a_digest_goes_once_to_those_who_ask(desk, hook):
+    home = desk({"url": hook.address, "name": "desk"}, {"url": hook.address, "events": "digest"})
+    for week in ("W1", "W1", "W2"):
+        with open_warehouse(home.home) as con:
+            alerts.queue_digest(con, home.topic, week, "A calm week.", f"https://reports.example/{week}")
+        home.deliver()
+    assert [(message["title"], message["message"], message["type"]) for message in hook.messages] == [
+        ("tea: the week in brief", f"A calm week.\nhttps://reports.example/{week}", "info")
+        for week in ("W1", "W2")
+    ]
 
 
 def test_a_webhook_that_fails_twice_gets_the_alert_once(desk, hook, caplog):
@@ -214,7 +267,7 @@ def test_a_new_password_is_the_same_destination():
         ({}, "either url"),
         ({"url": SECRET}, "Apprise URL"),
         ({"url_env": f"slack://{SECRET}"}, "not the secret itself"),
-        ({"url_env": "A", "signals": "mood"}, "sentiment, volume"),
+        ({"url_env": "A", "signals": "mood"}, "sentiment, subject, volume"),
         ({"url_env": "A", "max_age": "1y"}, "30d"),
     ],
 )

@@ -2,13 +2,18 @@
 
 import email
 import email.policy
+import html
 import re
+import ssl
+import subprocess
 import threading
 from socketserver import StreamRequestHandler, ThreadingTCPServer
 
 import pytest
 from apprise.plugins.discord import NotifyDiscord
 from apprise.plugins.slack import NotifySlack
+from apprise.plugins.webexteams import NotifyWebexTeams
+from markdown_it import MarkdownIt
 
 from pipeline.alerts.destination import Destination
 from pipeline.settings.alerts import Alert
@@ -54,6 +59,44 @@ def test_discord(send, hook, monkeypatch):
     shown, _, link = hook.messages[0]["content"].rpartition("\n")
     assert not LIVE.search(shown) and not re.search(r"(?<!\\)[*\[<]", shown)
     assert TEXT in visible(shown).replace("\\", "") and link.startswith("file://") and "\\" not in link
+
+
+@pytest.fixture
+def over_tls(hook, tmp_path):
+    """Teams is only ever called over HTTPS."""
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    request = "openssl req -x509 -nodes -subj /CN=localhost -newkey ec -pkeyopt ec_paramgen_curve:prime256v1"
+    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(certificate, key)
+    server = hook._http
+    return lambda: setattr(server, "socket", context.wrap_socket(server.socket, server_side=True))
+
+
+@pytest.mark.filterwarnings("ignore:Unverified HTTPS request")
+@pytest.mark.parametrize("service", ["teams", "webex", "rocket.chat"])
+def test_markdown_keeps_the_link_whole_and_the_text_plain(service, desk, hook, over_tls, monkeypatch):
+    monkeypatch.setattr(NotifyWebexTeams, "notify_url", hook.url)
+    host = hook.url.removeprefix("http://")
+    if service == "teams":
+        over_tls()
+    url, markdown_of = {
+        "teams": (
+            f"workflows://{host}/workflow/signature?verify=no&image=no",
+            lambda message: message["attachments"][0]["content"]["body"][-1]["text"],
+        ),
+        "webex": (f"wxteams://{'a' * 80}", lambda message: message["markdown"]),
+        "rocket.chat": (f"rocket://web/hook@{host}", lambda message: message["text"]),
+    }[service]
+    home = desk({"url": url}, name="my_tea", settings={"reports": {"url": "https://my-site.example/(a)"}})
+    assert home.run(home.change("a_1", summary=TEXT)) == []
+    sent = markdown_of(hook.messages[0])
+    link = "https://my-site.example/%28a%29/topics/my_tea/index.html#change-a_1"
+    assert sent.endswith(f"({link})")
+    page = MarkdownIt().render(sent)
+    assert re.findall(r'href="(.*?)"', page) == [link]
+    assert set(re.findall(r"<(\w+)", page)) <= {"h1", "p", "a"}
+    assert TEXT in visible(html.unescape(page))
 
 
 class Smtp(StreamRequestHandler):
