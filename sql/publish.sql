@@ -16,7 +16,7 @@ INSERT INTO published.{name} BY NAME SELECT * FROM previous.{name} WHERE list_co
 
 -- name: copy_posts
 INSERT INTO published.posts
-SELECT topic, posted_at, post_id, author, text, lang, repost, score, positive, neutral, negative
+SELECT topic, posted_at, post_id, author, text, lang, repost, score, positive, neutral, negative, url, rounded_seconds
 FROM counted_posts
 WHERE topic = $topic AND posted_at >= $since
 
@@ -43,7 +43,9 @@ CREATE TABLE published.posts (
     score      DOUBLE,
     positive   DOUBLE,
     neutral    DOUBLE,
-    negative   DOUBLE
+    negative   DOUBLE,
+    url        VARCHAR,
+    rounded_seconds INTEGER
 )
 
 -- name: detach

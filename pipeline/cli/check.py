@@ -1,7 +1,6 @@
 """`moodshift check`: try everything that a run depends on, and load nothing."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -118,7 +117,7 @@ def _file(path: Path, topic: "Topic") -> str:
     from pipeline.sources.files import read_posts
     from pipeline.sources.options import ReadOptions
 
-    options = ReadOptions(**{field.name: getattr(topic, field.name) for field in fields(ReadOptions)})
+    options = ReadOptions.of(topic)
     start = next(read_posts(path, options))
     found = (
         f"Its start has {len(start.posts):,} posts and {len(start.rejects):,} rows that would be rejected."

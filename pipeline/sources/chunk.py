@@ -17,6 +17,8 @@ POST_SCHEMA = pl.Schema(
         "text": pl.String(),
         "lang": pl.String(),
         "repost": pl.Boolean(),
+        "url": pl.String(),
+        "rounded_seconds": pl.Int32(),
     }
 )
 REJECT_SCHEMA = pl.Schema({"line": pl.Int64(), "reason": pl.String(), "content": pl.String()})
@@ -29,12 +31,18 @@ class Chunk:
     """A stretch of a source. `skipped` counts records that are not posts, such as likes.
 
     `platform_id` is true where `id` is unique across a whole network, not just within one file.
-    `text` is null for an empty or deleted post. Nothing is deduplicated.
+    `text` is null for an empty or deleted post. `rounded_seconds` is null for an exact time, and otherwise
+    says how coarse it is. Any extra columns follow those of POST_SCHEMA. Nothing is deduplicated.
     """
 
     posts: pl.DataFrame = field(default_factory=POST_SCHEMA.to_frame)
     rejects: pl.DataFrame = field(default_factory=REJECT_SCHEMA.to_frame)
     skipped: int = 0
+
+
+def extra_column(name: str) -> str:
+    """What the column `name` of ReadOptions.extra_columns is called beside the posts' own."""
+    return f"extra:{name}"
 
 
 def reject_frame(rejects: Iterable[Reject]) -> pl.DataFrame:

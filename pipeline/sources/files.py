@@ -113,7 +113,7 @@ def _json_chunks(text: Text, options: ReadOptions, need_time: bool) -> Iterator[
         network.name,
     )
     reader = partial(TimeReader, zone=find_zone(options.timezone), day_first=options.day_first)
-    return network_chunks(text, network, reader)
+    return network_chunks(text, network, reader, options.extra_columns)
 
 
 def _feed_chunk(document: Document, text: Text, options: ReadOptions) -> Chunk:
@@ -130,7 +130,9 @@ def _feed_chunk(document: Document, text: Text, options: ReadOptions) -> Chunk:
     lines = [number for number, line in numbered for _ in re.finditer(rb"<(?:item|entry)[\s>]", line)]
     written = as_strings([post.time for post in posts])
     times = TimeReader(lambda: [written], find_zone(options.timezone), options.day_first)
-    return build_chunk(posts, lines if len(lines) == len(posts) else None, times=times)
+    return build_chunk(
+        posts, lines if len(lines) == len(posts) else None, times=times, extra_columns=options.extra_columns
+    )
 
 
 def _is_plain_lines(name: str, table: Table, options: ReadOptions) -> bool:

@@ -43,6 +43,12 @@ AUTHOR = _ranking(
     "authorid userid",
 )
 LANG = _ranking("lang language languagecode tweetlanguage tweetlang isolanguagecode")
+URL = _ranking(
+    "permalink permalinkurl postpermalink posturl postlink tweeturl tweetlink twitterurl "
+    "commenturl commentlink reviewurl reviewlink messageurl messagelink mentionurl htmlurl webvideourl",
+    "url",
+    "link",
+)
 REPOST = _ranking("isretweet retweet isrepost repost")
 
 # Words that make a column about something other than the post: its author, or its collection.

@@ -3,7 +3,7 @@
 import logging
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 
 import polars as pl
 
@@ -56,7 +56,7 @@ def pull_batch(context: Context, batch: Batch, credential: Credential | None, ha
 
 
 def _pull_file(context: Context, order: Order, topic: Topic, parts: "_Parts") -> None:
-    options = ReadOptions(**{option.name: getattr(topic, option.name) for option in fields(ReadOptions)})
+    options = ReadOptions.of(topic)
     context.progress(f"Reading and scoring {order.file.name}", 0, None)
     for chunk in read_posts(order.file, options):
         parts.add(chunk)

@@ -29,7 +29,7 @@ def recipe_for(context: Context, batch: Batch) -> Recipe:
 def score_part(batch: Batch, recipe: Recipe, number: int, posts: pl.DataFrame) -> None:
     scored = recipe.apply(with_keys(posts)).with_columns(
         # A filtered post's keys help to judge the id column. Its words are of no further use.
-        *(pl.when("kept").then(name).alias(name) for name in ("id", "author", "text")),
+        *(pl.when("kept").then(name).alias(name) for name in ("id", "author", "text", "url")),
         has_id=pl.col("id").is_not_null(),
     )
     batch.put("scored", number, scored)

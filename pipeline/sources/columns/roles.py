@@ -22,6 +22,7 @@ class Columns:
     repost: str | None = None
     title: str | None = None
     fallback: str | None = None
+    url: str | None = None
 
     @property
     def names(self) -> list[str]:
@@ -61,6 +62,7 @@ def choose_columns(table: Table, options: ReadOptions, taken: list[str]) -> Colu
         author=author or named(names.AUTHOR),
         lang=named(names.LANG),
         repost=named(names.REPOST),
+        url=named(names.URL),
     )
 
 

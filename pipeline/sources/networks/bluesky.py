@@ -56,7 +56,8 @@ def _repost(item: Record) -> Post:
     reason, original = part(item, "reason"), _view(part(item, "post"))
     by = part(reason, "by")
     uri = reason.get("uri") or f"{original.id}#repost-{by.get('did')}"
-    return Post(item, uri, reason.get("indexedAt"), by.get("handle"), original.text, original.lang, True)
+    time = reason.get("indexedAt")
+    return Post(item, uri, time, by.get("handle"), original.text, original.lang, True, url=original.id)
 
 
 def _event(event: Record) -> list[Post]:

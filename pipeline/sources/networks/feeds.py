@@ -35,9 +35,8 @@ def _entry(entry: Record, language: str | None) -> Post:
     # The date is taken as written, since feedparser rolls an impossible one forward.
     time = entry.get("published") or entry.get("updated") or entry.get("created")
     kept = {key: value for key, value in entry.items() if isinstance(value, str)}
-    return Post(
-        kept, entry.get("id") or entry.get("link"), time, entry.get("author"), text, language, False, False
-    )
+    link = entry.get("link")
+    return Post(kept, entry.get("id") or link, time, entry.get("author"), text, language, False, False, link)
 
 
 def _words(detail: Any) -> str:

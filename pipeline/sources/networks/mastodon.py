@@ -30,7 +30,8 @@ def _status(status: Record) -> Post:
     text = paragraphs(shown.get("spoiler_text"), strip_markup(str(shown.get("content") or "")))
     author = part(status, "account").get("acct")
     time, lang = status.get("created_at"), shown.get("language")
-    return Post(status, uri or status.get("id"), time, author, text, lang, bool(boosted), bool(uri))
+    url = shown.get("url")
+    return Post(status, uri or status.get("id"), time, author, text, lang, bool(boosted), bool(uri), url)
 
 
 def _activity(activity: Record) -> list[Post]:
@@ -41,6 +42,6 @@ def _activity(activity: Record) -> list[Post]:
     text = paragraphs(note.get("summary"), strip_markup(str(note.get("content") or "")))
     uri = (activity if boost else note).get("id")
     time = activity.get("published") or note.get("published")
-    return [
-        Post(activity, uri, time, activity["actor"], text, next(iter(part(note, "contentMap")), None), boost)
-    ]
+    lang = next(iter(part(note, "contentMap")), None)
+    url = note.get("url") if note else activity.get("object")
+    return [Post(activity, uri, time, activity["actor"], text, lang, boost, url=url)]

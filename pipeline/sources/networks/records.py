@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from pipeline.sources.chunk import Chunk, Reject, storable
+from pipeline.sources.chunk import Chunk, Reject, extra_column, storable
 from pipeline.sources.posts.assemble import assemble
 from pipeline.sources.times.reader import TimeReader
 
@@ -25,6 +25,7 @@ class Post(NamedTuple):
     lang: Any = None
     repost: bool = False
     platform_id: bool = True
+    url: Any = None
 
 
 def build_chunk(
@@ -33,6 +34,7 @@ def build_chunk(
     rejects: Iterable[Reject] = (),
     skipped: int = 0,
     times: TimeReader | None = None,
+    extra_columns: Sequence[str] = (),
 ) -> Chunk:
     """Clean `posts`; one whose time is missing or impossible is rejected. Lines count from 1 by default."""
     fields = pl.DataFrame(
@@ -45,6 +47,11 @@ def build_chunk(
             "text": as_strings([post.text for post in posts]),
             "lang": as_strings([post.lang for post in posts]),
             "repost": pl.Series([post.repost for post in posts], dtype=pl.Boolean),
+            "url": as_strings([post.url for post in posts]),
+            **{
+                extra_column(name): as_strings([field(post.record, name) for post in posts])
+                for name in extra_columns
+            },
         }
     )
     # No network writes 03/04/2025, and a feed that does should not stop a pull.
@@ -72,6 +79,15 @@ def part(record: Record, key: str) -> Record:
     """The object under `key`, or an empty one if it is null, missing or something else."""
     value = record.get(key)
     return value if isinstance(value, dict) else _NOTHING
+
+
+def field(record: Any, name: str) -> Any:
+    """The value of a field such as `user.name`, or None."""
+    if isinstance(record, dict) and name in record:
+        return record[name]
+    for key in name.split("."):
+        record = record.get(key) if isinstance(record, dict) else None
+    return record
 
 
 def objects(value: Any) -> list[Record]:

@@ -39,4 +39,11 @@ def _post(item: Record) -> Post:
     name = prefix + str(item["id"]).removeprefix(prefix) if item.get("id") else item.get("name")
     text = paragraphs(*(piece for piece in pieces if piece not in GONE))
     repost = bool(item.get("crosspost_parent"))
-    return Post(item, name, item.get("created_utc"), item.get("author"), text, None, repost, False)
+    time, author = item.get("created_utc"), item.get("author")
+    return Post(item, name, time, author, text, None, repost, False, item.get("permalink") or _address(item))
+
+
+def _address(comment: Record) -> str | None:
+    """Older dumps have no permalink. A submission's address follows from its id alone."""
+    thread = str(comment.get("link_id") or "").removeprefix("t3_")
+    return f"https://www.reddit.com/comments/{thread}/_/{comment.get('id')}" if thread else None

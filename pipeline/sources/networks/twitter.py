@@ -6,6 +6,7 @@ The id is the tweet's number. A retweet has its own id and time, and the whole t
 from typing import Any
 
 from pipeline.sources.networks.records import Post, Record, objects, part
+from pipeline.sources.posts.addresses import TWEET
 
 NAME = "X (Twitter)"
 
@@ -66,7 +67,8 @@ def _tweet(tweet: Record, users: dict[str, Record], originals: dict[str, Record]
     # A long id is known by its shape. An early tweet's short one is X's only if the fields say so.
     certain = "id_str" in tweet or not _V2_KEYS.isdisjoint(tweet)
     number = get("id_str") or get("id")
-    return Post(tweet, number, get("created_at"), author, text, get("lang"), bool(original), certain)
+    url = f"{TWEET}{number}" if number and (certain or len(str(number)) > 16) else None
+    return Post(tweet, number, get("created_at"), author, text, get("lang"), bool(original), certain, url)
 
 
 def _original(tweet: Record, originals: dict[str, Record]) -> Record | None:
@@ -95,4 +97,5 @@ def _scraped(tweet: Record) -> Post:
     original = part(tweet, "retweetedTweet")
     text = (original or tweet).get("rawContent") or (original or tweet).get("content")
     author = part(tweet, "user").get("username") or tweet.get("username")
-    return Post(tweet, tweet.get("id"), tweet.get("date"), author, text, tweet.get("lang"), bool(original))
+    get = tweet.get
+    return Post(tweet, get("id"), get("date"), author, text, get("lang"), bool(original), url=get("url"))

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 import polars as pl
 
 from pipeline.sources.chunk import POST_SCHEMA, Chunk, Reject, reject_frame
+from pipeline.sources.posts.addresses import addresses
 from pipeline.sources.posts.texts import blank_to_null, clean_texts
 from pipeline.sources.times.reader import TimeReader, why_unreadable
 
@@ -30,15 +31,19 @@ def assemble(
     """
     ids = clean_ids(fields["id"])
     texts = clean_texts(fields["text"])
+    extras = [name for name in fields.columns if name not in POST_SCHEMA]
+    moments = times.read_with_rounding(fields["time"]) if times else None
     posts = fields.with_columns(
         id=ids,
         platform_id=(ids.is_not_null() & (fields["platform_id"] | ids.str.contains(_GLOBAL_ID))),
-        time=times.read(fields["time"]) if times else pl.lit(None, POST_SCHEMA["time"]),
+        time=moments[0] if moments else pl.lit(None, POST_SCHEMA["time"]),
+        rounded_seconds=moments[1] if moments else pl.lit(None, POST_SCHEMA["rounded_seconds"]),
+        url=addresses(fields["url"], ids),
         author=blank_to_null(fields["author"]),
         text=texts,
         lang=blank_to_null(fields["lang"]),
         repost=fields["repost"] | texts.str.starts_with("RT @").fill_null(False),
-    ).select(POST_SCHEMA.names())
+    ).select(*POST_SCHEMA, *map(pl.col, extras))
     if times is None:
         return Chunk(posts, reject_frame(rejects), skipped)
     possible = posts["time"].is_between(EARLIEST, datetime.now(UTC) + FUTURE_ALLOWANCE).fill_null(False)

@@ -8,7 +8,7 @@ from datetime import tzinfo
 import polars as pl
 
 from pipeline.sources import names
-from pipeline.sources.chunk import Chunk
+from pipeline.sources.chunk import Chunk, extra_column
 from pipeline.sources.columns.roles import (
     Columns,
     choose_columns,
@@ -19,7 +19,7 @@ from pipeline.sources.networks import reddit
 from pipeline.sources.options import ReadOptions
 from pipeline.sources.posts.assemble import assemble
 from pipeline.sources.posts.texts import without_markup
-from pipeline.sources.records.rows import NoSuchColumn, Rows, Table, listed
+from pipeline.sources.records.rows import NoSuchColumn, Rows, Table, find_column, listed
 from pipeline.sources.times.reader import TimeReader
 
 log = logging.getLogger(__name__)
@@ -37,6 +37,7 @@ class Plan:
     columns: Columns
     zone: tzinfo
     day_first: bool | None
+    extras: dict[str, str]
 
 
 def plan_table(table: Table, options: ReadOptions, need_time: bool) -> Plan:
@@ -50,13 +51,15 @@ def plan_table(table: Table, options: ReadOptions, need_time: bool) -> Plan:
             "If one holds the time, name it with --time-column."
         )
     columns = choose_columns(table, options, time.names if time else [])
-    return Plan(table, time, columns, zone_of(time, options.timezone), options.day_first)
+    known = table.sample.columns
+    extras = {extra_column(name): find_column(name, known, "the posts") for name in options.extra_columns}
+    return Plan(table, time, columns, zone_of(time, options.timezone), options.day_first, extras)
 
 
 def table_chunks(name: str, plan: Plan) -> Iterator[Chunk]:
     table, time = plan.table, plan.time
     log.info("%s: %s; %s.", name, table.layout, _describe(plan))
-    wanted = list(dict.fromkeys(plan.columns.names + (time.names if time else [])))
+    wanted = list(dict.fromkeys(plan.columns.names + (time.names if time else []) + [*plan.extras.values()]))
     rounded = _ids_are_rounded(plan)
     if rounded:
         log.warning(
@@ -126,6 +129,8 @@ def _fields(rows: Rows, plan: Plan, rounded: bool) -> pl.DataFrame:
             "text": _texts(cells, columns),
             "lang": column(columns.lang),
             "repost": column(columns.repost).str.contains(r"(?i)^(?:true|yes|1)$").fill_null(False),
+            "url": column(columns.url),
+            **{name: cells[source] for name, source in plan.extras.items()},
         }
     ).with_columns(platform_id=is_sentiment140(plan.table))
 

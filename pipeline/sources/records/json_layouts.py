@@ -79,7 +79,9 @@ def _records(values: list[Any]) -> Iterator[Record]:
             yield value
 
 
-def network_chunks(text: Text, network: Network, reader: Callable[..., TimeReader]) -> Iterator[Chunk]:
+def network_chunks(
+    text: Text, network: Network, reader: Callable[..., TimeReader], extras: tuple[str, ...]
+) -> Iterator[Chunk]:
     def written_times() -> Iterator[pl.Series]:
         for batch in batches(text):
             yield as_strings([post.time for post in _Mapped(batch, network).posts])
@@ -87,7 +89,7 @@ def network_chunks(text: Text, network: Network, reader: Callable[..., TimeReade
     times = reader(written_times)
     for batch in batches(text):
         mapped = _Mapped(batch, network)
-        yield build_chunk(mapped.posts, mapped.lines, mapped.rejects, mapped.skipped, times)
+        yield build_chunk(mapped.posts, mapped.lines, mapped.rejects, mapped.skipped, times, extras)
 
 
 class _Mapped:

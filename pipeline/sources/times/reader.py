@@ -65,7 +65,12 @@ class TimeReader:
         self._rows_read = 0
 
     def read(self, values: pl.Series) -> pl.Series:
-        moments, local = self._readings(values)
+        return self.read_with_rounding(values)[0]
+
+    def read_with_rounding(self, values: pl.Series) -> tuple[pl.Series, pl.Series]:
+        """The times, and the seconds to which each is rounded: a day, where it has no time of day."""
+        stamps = read_stamps(values, self._zone)
+        moments, local = self._readings(values, stamps)
         rows = np.flatnonzero(local)
         wall = moments[rows]
         moments[rows] = to_utc(wall, self._zone)
@@ -75,10 +80,10 @@ class TimeReader:
             moments[rows[second_pass]] = later[second_pass]
         self._rows_read += len(values)
         times = pl.Series(moments)
-        return times.set(times == MISSING, None).cast(pl.Datetime("us", "UTC"))
+        rounding = pl.Series(np.where(stamps.has_clock, 0, DAY // SECOND), dtype=pl.Int32).replace(0, None)
+        return times.set(times == MISSING, None).cast(pl.Datetime("us", "UTC")), rounding
 
-    def _readings(self, values: pl.Series) -> tuple[Integers, Mask]:
-        stamps = read_stamps(values, self._zone)
+    def _readings(self, values: pl.Series, stamps: Stamps) -> tuple[Integers, Mask]:
         if self._day_first is None and (differ := stamps.day_first != stamps.month_first).any():
             self._day_first = self._find_order(values[int(differ.argmax())])
         moments = stamps.month_first if self._day_first is False else stamps.day_first
@@ -109,7 +114,7 @@ class TimeReader:
         previous = np.empty(0, np.int64)
         start = rising = 0
         for values in self._rescan():
-            moments, local = self._readings(values)
+            moments, local = self._readings(values, read_stamps(values, self._zone))
             rows, wall = np.flatnonzero(local) + start, moments[local]
             repeated = to_utc(wall, self._zone) != to_utc(wall, self._zone, later=True)
             found.append((rows[repeated], wall[repeated]))
