@@ -1,7 +1,7 @@
 """What the steps of one run share, and how one topic's failure is kept from the others."""
 
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,15 +11,13 @@ import duckdb
 from pipeline.errors import InputError, MoodshiftError
 from pipeline.home import Home
 from pipeline.intake.staging import Staging
+from pipeline.progress import Progress
 from pipeline.settings import Settings, Topic
 from pipeline.warehouse.runs import Problem, record_problem
 from pipeline.warehouse.session import STORAGE_FAILURES, Connection
 from pipeline.warehouse.topics import StoredTopic, stored_topics
 
 log = logging.getLogger(__name__)
-
-# Called with what is being done, how much of it is done, and out of how much where that is known.
-Progress = Callable[[str, int, int | None], None]
 
 
 @dataclass

@@ -4,7 +4,7 @@ import logging
 from importlib.util import find_spec
 
 from pipeline import clock, monitor, reports
-from pipeline.stages import retention
+from pipeline.erasure import retention
 from pipeline.stages.context import Context
 from pipeline.warehouse import backups
 from pipeline.warehouse.session import run, transaction

@@ -4,7 +4,6 @@ import logging
 import secrets
 import shlex
 from collections.abc import Sequence
-from hashlib import sha256
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
@@ -13,6 +12,7 @@ from pipeline.errors import InputError
 from pipeline.home import folder_name
 from pipeline.intake.batch import INBOX, Batch, Order
 from pipeline.intake.recipe import Recipe
+from pipeline.loading.accounting import settings_digest
 from pipeline.settings import Topic, make_topic
 from pipeline.sources import inbox
 from pipeline.sources.bytes.paths import STANDARD_INPUT
@@ -39,11 +39,6 @@ def plan(context: Context, files: Sequence[Path] = ()) -> list[str]:
         batches.append(Batch(context.staging, f"{context.run_folder}/{number:06d}"))
         batches[-1].file(order)
     return [batch.folder for batch in batches]
-
-
-def settings_digest(topic: Topic) -> str:
-    """A file that did not load is tried again when this changes."""
-    return sha256(topic.model_dump_json(exclude={"sources", "alerts"}).encode()).hexdigest()[:16]
 
 
 def _topics(context: Context, con: Connection) -> list[Topic]:

@@ -9,8 +9,7 @@ from typing import Any, Literal
 
 from pipeline.errors import MoodshiftError
 from pipeline.intake.batch import INBOX, Order
-from pipeline.stages.context import Context
-from pipeline.stages.planning import settings_digest
+from pipeline.settings import Settings, Topic
 from pipeline.warehouse.session import Connection, run
 from pipeline.warehouse.topics import cursors
 
@@ -35,8 +34,9 @@ class Entry:
 
 
 def record_batch(
-    context: Context,
     con: Connection,
+    settings: Settings,
+    run_id: str,
     order: Order,
     entry: Entry,
     *,
@@ -46,7 +46,7 @@ def record_batch(
     """`final` says that reading the same file with the same settings would end the same way."""
     names = {
         "batch_id": order.batch_id,
-        "run_id": context.run_id,
+        "run_id": run_id,
         "topic": order.topic,
         "source": order.source,
     }
@@ -57,9 +57,14 @@ def record_batch(
         run(con, "load/note_source", topic=order.topic, source=source, error=error, last_post_at=last_new_at)
     if order.kind == "inbox" and final:
         with suppress(MoodshiftError):  # the topic has left the settings
-            digest = settings_digest(order.topic_in(context.settings))
+            digest = settings_digest(order.topic_in(settings))
             file = {"name": order.source, "signature": order.signature, "status": entry.status}
             run(con, "load/note_inbox_file", topic=order.topic, settings=digest, **file)
+
+
+def settings_digest(topic: Topic) -> str:
+    """A file that did not load is tried again when this changes."""
+    return sha256(topic.model_dump_json(exclude={"sources", "alerts"}).encode()).hexdigest()[:16]
 
 
 def is_overtaken(con: Connection, order: Order) -> bool:

@@ -1,0 +1,1 @@
+"""Storing a staged batch, and keeping the account of its rows."""

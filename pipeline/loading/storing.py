@@ -1,0 +1,143 @@
+"""Checking one staged batch and storing it, with its cursor and its coverage."""
+
+import logging
+from dataclasses import dataclass
+
+from pipeline import alerts, coverage, explain
+from pipeline.errors import MoodshiftError
+from pipeline.intake.batch import SETTINGS_MOVED, Batch, Order, Receipt
+from pipeline.intake.recipe import Recipe
+from pipeline.loading import accounting
+from pipeline.progress import Progress
+from pipeline.quality.batch import check_batch
+from pipeline.quality.checks import Result, blockers, record_results
+from pipeline.quality.engine import Validator
+from pipeline.settings import Settings
+from pipeline.warehouse import incoming
+from pipeline.warehouse.runs import Problem, record_problem
+from pipeline.warehouse.session import Connection, registered, run
+from pipeline.warehouse.topics import mark_stale, stored_topic
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class BatchLoad:
+    """Run it inside a transaction."""
+
+    con: Connection
+    settings: Settings
+    run_id: str
+    progress: Progress
+    batch: Batch
+    order: Order
+    receipt: Receipt
+    recipe: Recipe
+
+    def run(self, validator: Validator) -> None:
+        con, order, receipt = self.con, self.order, self.receipt
+        if stored_topic(con, order.topic).differences(self.recipe.topic, self.recipe.scorer.fingerprint):
+            raise MoodshiftError(SETTINGS_MOVED)
+        live = order.kind == "live"
+        self.progress(f"Checking {order.source}", 0, None)
+        keys = (self.batch.get("scored", part, incoming.KEY_COLUMNS) for part in range(receipt.parts))
+        tally = incoming.sort_out(con, order.topic, keys, trust_ids=live)
+        results = check_batch(validator, self.batch, receipt, tally, self.recipe, overlaps=live)
+        record_results(con, self.run_id, order.topic, "batch", results, order.batch_id)
+        first_reject = self._store_rejects()
+        if receipt.rejected and not receipt.posts and not live:
+            self._hold(f"none of its rows could be read ({first_reject})", bad_input=True)
+        elif reason := blockers(results):
+            self._hold(
+                f"{reason}{f' (first reject: {first_reject})' if first_reject else ''}", bad_input=False
+            )
+        else:
+            self._store(tally)
+            self._tell(tally, results, first_reject)
+
+    def _store_rejects(self) -> str | None:
+        order, first = self.order, None
+        for part in range(self.receipt.reject_parts):
+            rejects = self.batch.get("rejects", part)
+            first = first or f"line {rejects['line'][0]}: {rejects['reason'][0]}"
+            with registered(self.con, "part", rejects):
+                run(
+                    self.con,
+                    "load/add_rejects",
+                    batch_id=order.batch_id,
+                    topic=order.topic,
+                    source=order.source,
+                )
+        return first
+
+    def _hold(self, reason: str, *, bad_input: bool) -> None:
+        """Nothing is stored. The file stays where it is, and a live source's cursor does not move."""
+        order, rows = self.order, self.receipt.rows_read
+        message = f"{order.source} was held back: {reason}."
+        entry = accounting.Entry("held", rows_read=rows, rejected=rows, note=reason)
+        accounting.record_batch(self.con, self.settings, self.run_id, order, entry, final=True)
+        record_problem(self.con, self.run_id, Problem(order.topic, "load", message, bad_input))
+        if order.kind != "file":
+            key = f"{order.source} {order.signature or accounting.cursor_digest(order)}"
+            alerts.queue_notice(self.con, self.recipe.topic, "blocked", key, message)
+
+    def _store(self, tally: incoming.Tally) -> None:
+        con, order, receipt, topic = self.con, self.order, self.receipt, self.recipe.topic
+        for number in range(receipt.parts if tally.new or tally.too_old else 0):
+            self.progress(f"Loading {order.source}", number, receipt.parts)
+            part = self.batch.get("scored", number)
+            incoming.store(con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text)
+            if not topic.keeps_text:
+                new = incoming.new_posts(con, part).rename({"time": "posted_at"})
+                explain.count_terms(
+                    con, topic, new.select("posted_at", "text", "author", "text_key", "score")
+                )
+        if tally.first_new_at:
+            mark_stale(con, topic.name, tally.first_new_at)
+        self._record_coverage(tally)
+        entry = accounting.Entry(
+            "loaded",
+            rows_read=receipt.rows_read,
+            stored=tally.new,
+            duplicate=tally.duplicate,
+            filtered=tally.filtered + receipt.skipped,
+            rejected=receipt.rejected + tally.too_old,
+            first_at=tally.first_at,
+            last_at=tally.last_at,
+            note=receipt.source_error,
+        )
+        accounting.record_batch(
+            con, self.settings, self.run_id, order, entry, final=True, last_new_at=tally.last_new_at
+        )
+        accounting.advance_cursor(con, order, receipt.cursor)
+        log.info("%s: %s: %s.", topic.name, order.source, entry)
+
+    def _record_coverage(self, tally: incoming.Tally) -> None:
+        con, order, receipt = self.con, self.order, self.receipt
+        if order.kind == "live":
+            coverage.record_missed(con, order.topic, order.source, receipt.missed)
+            coverage.record_covered(con, order.topic, order.source, receipt.covered)
+            coverage.update_gaps(con, order.topic)
+            if receipt.source_error:
+                record_problem(
+                    con, self.run_id, Problem(order.topic, "pull", f"{order.source}: {receipt.source_error}")
+                )
+        elif tally.first_at and tally.last_at:
+            coverage.record_files(con, order.topic, tally.first_at, tally.last_at)
+
+    def _tell(self, tally: incoming.Tally, results: list[Result], first_reject: str | None) -> None:
+        source = self.order.source
+        if not tally.ids_trusted:
+            log.info(
+                "%s: its ids repeat over different posts, so identical rows count as separate posts.", source
+            )
+        if first_reject:
+            log.warning(
+                "%s: %s. The table `rejects` lists every rejected row.", source, first_reject.rstrip(".")
+            )
+        for result in results:
+            if result.status in ("failed", "error") and result.check.name not in (
+                "reject_share",
+                "duplicate_share",
+            ):
+                log.warning("%s: %s. %s", source, result, result.check.advice)
