@@ -56,13 +56,19 @@ SELECT
     (SELECT (epoch(now()) - epoch(max(last_at))) / 3600 FROM bins WHERE topic = $topic) AS freshness,
     EXISTS (SELECT 1 FROM sources WHERE topic = $topic) AS has_sources
 
+-- name: last_health
+SELECT expectation, expected, status, observed, value, checked_at
+FROM quality_checks
+WHERE topic = $topic AND suite = 'health' AND checked_at > now() - to_seconds($age)
+QUALIFY row_number() OVER (PARTITION BY expectation ORDER BY checked_at DESC) = 1
+
 -- name: record
 DELETE FROM quality_checks
 WHERE run_id = $run_id AND topic = $topic AND suite = $suite AND batch_id IS NOT DISTINCT FROM $batch_id::VARCHAR;
 
 INSERT INTO quality_checks BY NAME
 SELECT
-    *, $run_id AS run_id, $topic AS topic, $suite AS suite, $batch_id::VARCHAR AS batch_id, now() AS checked_at,
+    *, $run_id AS run_id, $topic AS topic, $suite AS suite, $batch_id::VARCHAR AS batch_id,
     CASE status WHEN 'passed' THEN true WHEN 'failed' THEN false END AS success
 FROM (
     SELECT
@@ -72,7 +78,8 @@ FROM (
         unnest($observed::VARCHAR[]) AS observed,
         unnest($value::DOUBLE[]) AS value,
         unnest($expected::VARCHAR[]) AS expected,
-        unnest($advice::VARCHAR[]) AS advice
+        unnest($advice::VARCHAR[]) AS advice,
+        coalesce(unnest($checked_at::TIMESTAMPTZ[]), now()) AS checked_at
 );
 
 -- name: silent_sources

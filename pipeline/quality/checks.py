@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, Literal
 
 from pipeline.settings.quality import DEFAULT_SEVERITY, Quality, Severity
@@ -27,6 +28,7 @@ class Result:
     status: Status
     observed: str
     value: float | None = None
+    checked_at: datetime | None = None  # of an earlier run's result that still stands
 
     @property
     def blocks(self) -> bool:
@@ -105,6 +107,7 @@ def record_results(
             "value": result.value,
             "expected": result.check.expected,
             "advice": result.check.advice,
+            "checked_at": result.checked_at,
         }
         for result in results
     ]

@@ -6,7 +6,7 @@ from typing import Any
 
 from pipeline import clock
 from pipeline.home import Home
-from pipeline.quality.engine import library
+from pipeline.quality.library import library
 
 KEPT_VALIDATIONS = 200
 

@@ -1,8 +1,6 @@
-"""The one place that talks to Great Expectations, whose import takes seconds."""
+"""Running checks on frames with Great Expectations."""
 
-import logging
 import math
-import os
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -15,18 +13,10 @@ import polars as pl
 
 from pipeline.errors import suggest
 from pipeline.quality.checks import Check, Result
+from pipeline.quality.library import library
 
 # No sample values: they could be posts' text, and results are kept for longer than text may be.
 _RESULT_FORMAT = {"result_format": "BASIC", "partial_unexpected_count": 0}
-
-
-@cache
-def library() -> Any:
-    os.environ["GX_ANALYTICS_ENABLED"] = "false"
-    logging.getLogger("great_expectations").setLevel(logging.CRITICAL)
-    import great_expectations
-
-    return great_expectations
 
 
 @cache
@@ -56,13 +46,12 @@ class Validator:
     def _validate_frame(self, label: str, frame: pl.DataFrame, tallies: list["_Tally"]) -> None:
         expectations = []
         for index, tally in enumerate(tallies):
+            if not _has_something_to_check(frame, tally.check):
+                continue
             try:
-                expectation = build_expectation(tally.check, index)
+                expectations.append(build_expectation(tally.check, index))
             except ValueError as error:
                 tally.error = " ".join(str(error).split())
-                continue
-            if _has_something_to_check(frame, tally.check):
-                expectations.append(expectation)
         if not expectations:
             return
         pending = {expectation.meta["index"] for expectation in expectations}

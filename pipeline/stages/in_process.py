@@ -1,18 +1,15 @@
 """Every stage once, in this process."""
 
-import gc
 import os
-import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import polars as pl
 
 from pipeline.intake.batch import Batch, Receipt
-from pipeline.quality import engine
+from pipeline.quality.library import import_meanwhile
 from pipeline.stages import analysis, lifecycle, loading, nightly, planning, publishing, pulling, scoring
 from pipeline.stages.context import Context, describe
 
@@ -22,7 +19,7 @@ _SCORING_THREADS = min(os.cpu_count() or 1, 4)
 
 def pull_and_analyse(context: Context, files: Sequence[Path] = ()) -> None:
     folders = planning.plan(context, files)
-    with _importing_checks_meanwhile(), ThreadPoolExecutor(_SCORING_THREADS) as pool:
+    with ThreadPoolExecutor(_SCORING_THREADS) as pool:
         for folder in folders:
             _pull_and_score(context, Batch(context.staging, folder), pool)
     loading.load(context)
@@ -42,6 +39,7 @@ def _pull_and_score(context: Context, batch: Batch, pool: ThreadPoolExecutor) ->
     scoring_now: deque[Future[None]] = deque()
 
     def score(number: int, posts: pl.DataFrame) -> None:
+        import_meanwhile()
         if len(scoring_now) >= _SCORING_THREADS:
             scoring_now.popleft().result()
         scoring_now.append(
@@ -52,22 +50,3 @@ def _pull_and_score(context: Context, batch: Batch, pool: ThreadPoolExecutor) ->
     failures = [error for future in scoring_now if isinstance(error := future.exception(), Exception)]
     if failures and not batch.receipt().error:
         batch.file(Receipt(error=describe(failures[0])))
-
-
-@contextmanager
-def _importing_checks_meanwhile() -> Iterator[None]:
-    """Reading and scoring mostly run without the GIL, which leaves it to this slow import."""
-
-    def import_library() -> None:
-        with suppress(Exception):  # it fails again, and is reported, where it is needed
-            engine.library()
-
-    thread = threading.Thread(target=import_library, daemon=True)
-    gc.disable()  # an import makes no garbage worth the passes that it sets off
-    thread.start()
-    try:
-        yield
-    finally:
-        thread.join()
-        gc.freeze()
-        gc.enable()

@@ -57,7 +57,7 @@ def _check(context: Context, con: Connection, validator: Validator, topic: Store
     configured = context.configured(topic)
     # The checks may be changed without a recompute, and even while other changes hold up the pulls.
     settings = topic.settings.model_copy(update={"quality": configured.quality})
-    results = check_health(validator, con, settings)
+    results = check_health(validator, con, settings, changed=bool(topic.unchecked_from))
     record_results(con, context.run_id, topic.name, "health", results)
     _notice_silent_sources(context, con, topic)
     if topic.unchecked_from and topic.bin_seconds and not topic.stale_from:

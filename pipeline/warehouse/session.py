@@ -17,6 +17,8 @@ Connection = duckdb.DuckDBPyConnection
 # The disk or the file has failed. With one writer, that is also the only way for a commit to fail.
 STORAGE_FAILURES = (duckdb.IOException, duckdb.FatalException, duckdb.TransactionException)
 
+_parsed: dict[str, list[duckdb.Statement]] = {}
+
 
 def connect(
     path: Path | None = None, *, read_only: bool = False, config: dict[str, str] | None = None
@@ -29,9 +31,15 @@ def connect(
 
 def run(con: Connection, name: str, /, **values: Any) -> Connection:
     """Run every statement called `name`, each bound to the values it names. Fetch from the last."""
-    for statement in con.extract_statements(sql(name)):
+    for statement in _statements(con, name):
         con.execute(statement, {key: values[key] for key in statement.named_parameters})
     return con
+
+
+def _statements(con: Connection, name: str) -> list[duckdb.Statement]:
+    if name not in _parsed:
+        _parsed[name] = con.extract_statements(sql(name))
+    return _parsed[name]
 
 
 def records(con: Connection, name: str, /, **values: Any) -> list[dict[str, Any]]:

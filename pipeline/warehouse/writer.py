@@ -22,6 +22,9 @@ LOCK_WAIT_SECONDS = 3600
 OUTSIDER_WAIT_SECONDS = 300
 DEFAULT_MEMORY = "400MB"
 
+# How this process left each warehouse. One that is still so need not be looked at before it is opened.
+_left_as: dict[Home, object] = {}
+
 
 @contextmanager
 def warehouse_lock(home: Home) -> Iterator[None]:
@@ -59,12 +62,14 @@ def connect_locked(home: Home) -> Iterator[Connection]:
         if not home.warehouse.exists():
             _create(home)
         # Opening for writing would replay and rewrite a file that a newer release owns.
-        with _connect_patiently(home, read_only=True) as con:
-            refuse_newer(con, home.warehouse)
+        if _stamp(home.warehouse) != _left_as.get(home):
+            with _connect_patiently(home, read_only=True) as con:
+                refuse_newer(con, home.warehouse)
         with _connect_patiently(home, read_only=False) as con:
             migrate(con)
             run(con, "warehouse/macros")
             yield con
+        _left_as[home] = _stamp(home.warehouse)
     except STORAGE_FAILURES as error:
         raise MoodshiftError(
             f"The warehouse could not be read or written: {error}\n"
@@ -80,6 +85,11 @@ def resources(home: Home) -> dict[str, str]:
 
 def write_ahead_log(database: Path) -> Path:
     return database.with_name(f"{database.name}.wal")
+
+
+def _stamp(database: Path) -> object:
+    status = database.stat()
+    return status.st_ino, status.st_size, status.st_ctime_ns, write_ahead_log(database).exists()
 
 
 def _create(home: Home) -> None:

@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from datetime import timedelta
 
 import polars as pl
@@ -158,3 +160,42 @@ def test_data_docs_are_written_on_request(home):
     index = (home.reports / "data-docs" / "index.html").read_text()
     assert "default_posts" in index
     assert "default_bins" in index
+
+
+def test_health_is_checked_again_only_when_its_result_could_differ(home):
+    def freshness(run_id, max_age):
+        """Its status in this run, and how often it has been checked so far."""
+        configure(home, f'[topics.t.quality]\nmax_age = "{max_age}"\n')
+        run_hourly(home, run_id)
+        columns = f"any_value(status) FILTER (run_id = '{run_id}'), count(DISTINCT checked_at)"
+        return ask(home, f"SELECT {columns} FROM quality_checks WHERE expectation = 'freshness'")[0]
+
+    write_posts(home.inbox("t") / "a.csv", ROWS)
+    assert freshness("new posts", "36500d") == ("passed", 1)
+    assert freshness("nothing new", "36500d") == ("passed", 1)
+    assert freshness("another limit", "1d") == ("failed", 2)
+    with open_warehouse(home) as con:
+        con.execute("UPDATE quality_checks SET value = 23, status = 'passed' WHERE expectation = 'freshness'")
+    assert freshness("the limit was crossed", "1d") == ("failed", 3)
+
+
+@pytest.mark.slow
+def test_an_expectation_that_needs_a_deferred_library_still_runs():
+    code = """
+import sys, polars as pl
+from pipeline.quality.checks import Check
+from pipeline.quality.engine import Validator, library
+library()
+print(sorted({"scipy.stats", "altair", "sqlalchemy"} & set(sys.modules)))
+halves = dict(column="lang", partition_object=dict(values=["en", "fr"], weights=[0.5, 0.5]), threshold=0.1)
+check = Check("mix", "expect_column_kl_divergence_to_be_less_than", halves, "", "", "warning")
+for english in (5, 9):
+    frame = pl.DataFrame({"lang": ["en"] * english + ["fr"] * (10 - english)})
+    print(Validator().validate("mix", [frame], [check])[0].status)
+import sqlalchemy
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
+        "[]",
+        "passed",
+        "failed",
+    ]
