@@ -13,6 +13,7 @@ from pipeline.cli.score import score
 from pipeline.cli.train_scorer import train_scorer
 from pipeline.cli.up import up
 from pipeline.cli.upkeep import backup, forget, restore
+from pipeline.cli.watch import watch
 
 app = typer.Typer(
     help="When an online conversation changed, by how much, and why.",
@@ -31,6 +32,7 @@ def _group() -> None:
 app.command()(demo)
 app.command()(init)
 app.command()(run)
+app.command()(watch)
 app.command()(check)
 app.command()(up)
 app.command()(changes)

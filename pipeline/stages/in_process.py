@@ -8,7 +8,7 @@ from pathlib import Path
 
 import polars as pl
 
-from pipeline.intake.batch import Batch, Receipt
+from pipeline.intake.batch import Batch, Order, Receipt
 from pipeline.quality.library import import_meanwhile
 from pipeline.stages import analysis, lifecycle, loading, nightly, planning, publishing, pulling, scoring
 from pipeline.stages.context import Context, describe
@@ -17,11 +17,16 @@ from pipeline.stages.context import Context, describe
 _SCORING_THREADS = min(os.cpu_count() or 1, 4)
 
 
-def pull_and_analyse(context: Context, files: Sequence[Path] = ()) -> None:
-    folders = planning.plan(context, files)
+def pull_and_analyse(
+    context: Context, files: Sequence[Path] = (), revise: Callable[[Order], Order | None] | None = None
+) -> None:
+    """`revise` may alter each order before it is pulled, or call it off."""
+    batches = [Batch(context.staging, folder) for folder in planning.plan(context, files)]
+    if revise:
+        batches = [batch for batch in batches if _revised(batch, revise(batch.order()))]
     with ThreadPoolExecutor(_SCORING_THREADS) as pool:
-        for folder in folders:
-            _pull_and_score(context, Batch(context.staging, folder), pool)
+        for batch in batches:
+            _pull_and_score(context, batch, pool)
     loading.load(context)
     analysis.analyse(context)
     nightly.cross_check(context)
@@ -32,6 +37,14 @@ def run_stages(context: Context, kind: str, work: Callable[[Context], None]) -> 
     lifecycle.begin(context, kind)
     work(context)
     publishing.publish(context)
+
+
+def _revised(batch: Batch, order: Order | None) -> bool:
+    if order:
+        batch.file(order)
+    else:
+        batch.staging.remove(batch.folder)
+    return order is not None
 
 
 def _pull_and_score(context: Context, batch: Batch, pool: ThreadPoolExecutor) -> None:

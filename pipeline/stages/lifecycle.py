@@ -33,7 +33,7 @@ def command_run(home: Home) -> Iterator[str]:
 
 def begin(context: Context, kind: str) -> None:
     with open_warehouse(context.home) as con:
-        alive = _living_commands(context.home) | {context.run_id}
+        alive = living_commands(context.home) | {context.run_id}
         for run_id, its_kind in run(con, "runs/unfinished").fetchall():
             # A DAG has one run at a time, so its earlier one has died.
             superseded = run_id.startswith(_COMMAND) or (
@@ -74,7 +74,7 @@ def finish(home: Home, run_id: str) -> None:
         )
 
 
-def _living_commands(home: Home) -> set[str]:
+def living_commands(home: Home) -> set[str]:
     alive = set()
     for path in home.locks.glob(f"{_COMMAND}*"):
         try:
