@@ -100,23 +100,22 @@ class Warehouse:
             con.execute(_INSERT, {"topic": name, "keywords": counted_keywords(self.topic.detectors)})
         times = posts["posted_at"]
         if covered is None:
-            coverage.record_files(con, name, times.min(), times.max())
+            coverage.record_file(con, name, "generated", times.min(), times.max())
         for source, intervals in (covered or {}).items():
-            coverage.record_covered(con, name, source, intervals)
+            coverage.record_pull(con, name, "generated", source, intervals)
         stored = stored_topic(con, name)
         self.analyse(min(filter(None, (times.min(), stored.stale_from, stored.watermark))))
         return self
 
     def analyse(self, since):
         con, name = self.con, self.topic.name
-        coverage.update_extent(con, name)
+        sight_changed_from = coverage.refresh(con, name, since)
         self.width = (
             stored_topic(con, name).bin_seconds or self.topic.bin or monitor.choose_bin(con, self.topic)
         )
         run(con, "topics/set_bin", topic=name, bin_seconds=self.width, settled=True)
         binning.rebin(con, name, self.width, since)
-        since = coverage.find_silences(con, name, self.width, since)
-        coverage.update_gaps(con, name)
+        since = min(since, sight_changed_from)
         monitor.advance(con, self.topic, since)
         run(con, "topics/mark_analysed", topic=name, since=since)
 

@@ -1,25 +1,55 @@
-"""What a topic's sources could see, and the gaps between."""
+"""What a topic's sources could see, and the gaps between. docs/coverage.md explains the rules."""
 
-from pipeline.coverage.ledger import (
-    FILES,
-    Span,
-    record_covered,
-    record_files,
-    record_missed,
-    spans,
-    update_extent,
-    update_gaps,
-)
-from pipeline.coverage.silences import find_silences
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 
-__all__ = [
-    "FILES",
-    "Span",
-    "find_silences",
-    "record_covered",
-    "record_files",
-    "record_missed",
-    "spans",
-    "update_extent",
-    "update_gaps",
-]
+from pipeline.coverage import ledger
+from pipeline.coverage.intervals import Interval
+from pipeline.coverage.ledger import FILES, Missed, record_file
+from pipeline.coverage.sight import Span, spans, update_gaps
+from pipeline.coverage.silences import update_silences
+from pipeline.warehouse.session import Connection
+
+__all__ = ["FILES", "Span", "record_file", "record_pull", "refresh", "retract", "spans"]
+
+
+def record_pull(
+    con: Connection,
+    topic: str,
+    batch_id: str,
+    source: str,
+    covered: list[Interval],
+    missed: Iterable[Missed] = (),
+) -> None:
+    """A live source says what it saw, and why it did not see the rest."""
+    ledger.record_seen(con, topic, batch_id, source, covered, missed)
+    update_gaps(con, topic)  # a pull that saw nothing is followed by no analysis
+
+
+def retract(con: Connection, topic: str, batch_ids: Sequence[str]) -> None:
+    """Forget what these batches saw. The analysis that follows leaves no trace of them."""
+    ledger.withdraw(con, topic, batch_ids)
+    ledger.update_extent(con, topic)
+    update_gaps(con, topic)
+
+
+def refresh(con: Connection, topic: str, since: datetime) -> datetime:
+    """Take in the posts and claims from `since` on. Returns the earliest time whose coverage may differ."""
+    ledger.update_extent(con, topic)
+    for extent in ledger.recorded(con, topic).get(FILES, []):
+        if since <= extent[1]:
+            since = update_silences(con, topic, extent, since)
+    update_gaps(con, topic)
+    return since
+
+
+def record_files(con, topic, first, last):  # type: ignore
+    record_file(con, topic, "", first, last)
+
+
+def record_covered(con, topic, source, covered):  # type: ignore
+    ledger.record_seen(con, topic, "", source, covered, ())
+
+
+def record_missed(con, topic, source, missed):  # type: ignore
+    ledger.record_seen(con, topic, "", source, [], missed)

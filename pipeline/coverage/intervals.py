@@ -1,9 +1,13 @@
 """Sets of time, as sorted lists of (since, until)."""
 
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import pairwise
+from typing import TypeVar
 
 Interval = tuple[datetime, datetime]
+Label = TypeVar("Label")
 
 
 def union(intervals: Iterable[Interval]) -> list[Interval]:
@@ -28,3 +32,18 @@ def difference(intervals: Iterable[Interval], holes: Iterable[Interval]) -> list
         if since < until:
             left.append((since, until))
     return left
+
+
+def sweep(
+    marks: list[tuple[datetime, datetime, Label]],
+) -> Iterator[tuple[datetime, datetime, frozenset[Label]]]:
+    """Cut time at every edge of `marks`, and give each piece the labels that lie over it."""
+    steps: defaultdict[datetime, Counter[Label]] = defaultdict(Counter)
+    for since, until, label in marks:
+        if since < until:
+            steps[since][label] += 1
+            steps[until][label] -= 1
+    open_labels: Counter[Label] = Counter()
+    for since, until in pairwise(sorted(steps)):
+        open_labels += steps[since]
+        yield since, until, frozenset(open_labels)

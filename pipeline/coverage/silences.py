@@ -1,20 +1,55 @@
-"""Holes in the files."""
+"""Keeping the holes in a topic's files up to date, at the cost of what is new."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
-from pipeline.clock import floor_time
+import numpy as np
+
+from pipeline.clock import EPOCH, floor_time
+from pipeline.coverage import holes
+from pipeline.coverage.intervals import Interval, difference
 from pipeline.warehouse.session import Connection, run
 
-# A hole in the files is a stretch where the rate of the last SILENCE_BINS bins promised SILENCE_POSTS posts
-# and none came. Chance does not do that, even for counts far more variable than Poisson.
-SILENCE_BINS = 30
-SILENCE_POSTS = 50
+_TICK = timedelta(microseconds=1)
 
 
-def find_silences(con: Connection, topic: str, bin_seconds: int, since: datetime) -> datetime:
-    """Redo the silences that end after `since`. Returns the earliest time that this may have changed."""
-    values = {"topic": topic, "since": floor_time(since, bin_seconds)}
-    before = set(run(con, "bins/silences_since", **values).fetchall())
-    run(con, "bins/find_silences", **values, bin_seconds=bin_seconds, bins=SILENCE_BINS, posts=SILENCE_POSTS)
-    after = set(run(con, "bins/silences_since", **values).fetchall())
-    return min([since, *(start for start, _ in before ^ after)])
+def update_silences(con: Connection, topic: str, extent: Interval, since: datetime) -> datetime:
+    """Take in the files' posts from `since` on. Returns the earliest time whose coverage may have changed."""
+    counted_from = floor_time(since, holes.CELL_SECONDS)
+    run(con, "coverage/count_files", topic=topic, since=counted_from, seconds=holes.CELL_SECONDS)
+    [(settled_before,)] = run(con, "coverage/unsettle", topic=topic, since=since).fetchall()
+    judged_from = max(_pace_back(con, topic, since) - holes.REACH * _TICK, settled_before or EPOCH)
+    longest = (holes.LONGEST_TRICKLE + holes.REACH) * _TICK
+    read_from = _pace_back(con, topic, _pace_back(con, topic, judged_from) - longest)
+
+    found = {
+        (_time(start), _time(end)) for start, end in holes.find_holes(_cells(con, topic, extent, read_from))
+    }
+    new = sorted(hole for hole in found if hole[1] > judged_from)
+    old = run(con, "coverage/silences", topic=topic, after=judged_from).fetchall()
+    if new != old:
+        edges = {"since": [start for start, _ in new], "until": [end for _, end in new]}
+        run(con, "coverage/replace_silences", topic=topic, after=judged_from, **edges)
+    return min([since, *(start for start, _ in difference(old, new) + difference(new, old))])
+
+
+def _pace_back(con: Connection, topic: str, moment: datetime) -> datetime:
+    """Far enough before `moment` to know the pace there, however thin the files are."""
+    rows = run(con, "coverage/cell_before", topic=topic, before=moment, cells=holes.PACE_CELLS).fetchall()
+    return rows[0][0] if rows else EPOCH
+
+
+def _cells(con: Connection, topic: str, extent: Interval, since: datetime) -> holes.Cells:
+    columns = run(con, "coverage/cells", topic=topic, since=since).fetchnumpy().values()
+    start, end, posts = (np.asarray(column, dtype=np.int64) for column in columns)
+    # The files' first and last rows mark their ends, even if a filter dropped them.
+    first, last = ((edge - EPOCH) // _TICK for edge in extent)
+    if not len(start) or (since <= extent[0] and first < start[0]):
+        start, end, posts = np.append(first, start), np.append(first + 1, end), np.append(0, posts)
+    if last >= end[-1]:
+        start, end, posts = np.append(start, last), np.append(end, last + 1), np.append(posts, 0)
+    # A post whose time is rounded lasts until the next round time, which may be past finer posts.
+    return holes.Cells(start, np.maximum.accumulate(end), posts)
+
+
+def _time(microseconds: int) -> datetime:
+    return EPOCH + microseconds * _TICK

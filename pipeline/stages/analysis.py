@@ -40,21 +40,19 @@ def analyse_stale(context: Context, con: Connection) -> None:
 
 def _analyse_topic(context: Context, con: Connection, topic: StoredTopic, since: datetime) -> None:
     name, settings = topic.name, topic.settings
-    coverage.update_extent(con, name)
+    floor = topic.frozen_before or EPOCH
+    since = max(min(since, topic.watermark or since), floor)
+    sight_changed_from = max(coverage.refresh(con, name, since), floor)
     bin_seconds = _bin_width(con, topic)
     if bin_seconds is None:
-        coverage.update_gaps(con, name)
         run(con, "topics/mark_analysed", topic=name, since=None)
         return
     if bin_seconds != topic.bin_seconds:
-        since = topic.frozen_before or EPOCH
+        since = floor
         run(con, "bins/clear_other_width", topic=name)
         monitor.reset(con, settings, topic.frozen_before)
-    since = min(since, topic.watermark or since)
-    floor = topic.frozen_before or EPOCH
-    binning.rebin(con, name, bin_seconds, max(since, floor))
-    since = max(coverage.find_silences(con, name, bin_seconds, since), floor)
-    coverage.update_gaps(con, name)
+    binning.rebin(con, name, bin_seconds, since)
+    since = min(since, sight_changed_from)
     if since == EPOCH:
         since = run(con, "topics/earliest", topic=name).fetchall()[0][0]
     if stored_topic(con, name).watermark is not None:
