@@ -57,3 +57,13 @@ def listed(items: list[str]) -> str:
 
 def sentence(clause: str) -> str:
     return f"{clause[0].upper()}{clause[1:]}."
+
+
+def origin(kind: str, name: str) -> str:
+    """Where posts came from: "new authors", "posts in German", or a source's name."""
+    if kind == "language":
+        from pycld2 import LANGUAGES
+
+        names = (english.title() for english, code in LANGUAGES if code == name)
+        return f"posts in {next(names, name)}"
+    return f"{name} authors" if kind == "authors" else name
