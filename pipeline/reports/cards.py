@@ -1,56 +1,63 @@
 """What goes on the card of a change."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from pipeline.reports.model import ChangeRow, TopicRow
-from pipeline.reports.rendering import grouped
-from pipeline.reports.sparks import Spark, fill
+from pipeline.reports.reading import grouped
+from pipeline.reports.rows import ChangeRow, Row, TopicRow
+from pipeline.reports.small_charts import SmallChart, fill
 from pipeline.warehouse.session import Connection, records
 
-Row = dict[str, Any]
-_BUCKETS = 40
-_POSTS_A_BUCKET = 8
+_MOST_BUCKETS = 40
+_LEAST_BUCKETS = 12
+_POSTS_A_BUCKET = 4
 
 
 @dataclass(frozen=True)
 class Card:
     change: ChangeRow
-    why: Row | None
+    explanation: Row | None
     quotes: list[Row]
-    votes: list[Row]
-    spark: Spark | None
+    detections: list[Row]
+    subjects: list[Row]
+    chart: SmallChart | None
+
+    @property
+    def says_why(self) -> bool:
+        """Whether any words set its posts apart. A card that cannot say why is folded."""
+        return bool(self.explanation and self.explanation["rising"])
 
 
-def cards(con: Connection, topic: TopicRow, changes: list[ChangeRow]) -> list[Card]:
-    """Newest first."""
-    if not changes:
-        return []
-    scope = {"topic": topic.name, "ids": [change.change_id for change in changes]}
-    whys = {row["change_id"]: row for row in records(con, "reports/explanations", **scope)}
-    quotes = grouped(records(con, "reports/quotes", **scope), "change_id")
-    votes = grouped(records(con, "reports/votes", **scope), "change_id")
-    made = [
-        Card(
+def read_cards(con: Connection, wanted: list[tuple[TopicRow, ChangeRow]]) -> dict[tuple[str, str], Card]:
+    """By topic and change id."""
+    if not wanted:
+        return {}
+    keys = [(change.topic, change.change_id) for _, change in wanted]
+    scope = {"topics": [topic for topic, _ in keys], "ids": [change_id for _, change_id in keys]}
+    explanations, quotes, detections, subjects = (
+        grouped(records(con, f"reports/card_{part}", **scope), "topic", "change_id")
+        for part in ("explanations", "quotes", "detections", "subjects")
+    )
+    cards = {}
+    for key, (topic, change) in zip(keys, wanted, strict=True):
+        explanation = next(iter(explanations.get(key, [])), None)
+        cards[key] = Card(
             change,
-            whys.get(key),
+            explanation,
             quotes.get(key, []),
-            votes.get(key, []),
-            _spark(topic, change, whys.get(key)),
+            detections.get(key, []),
+            subjects.get(key, []),
+            _chart(topic, change, explanation) if explanation else None,
         )
-        for change, key in zip(changes, scope["ids"], strict=True)
-    ]
-    fill(con, [card.spark for card in made if card.spark])
-    return made[::-1]
+    fill(con, [card.chart for card in cards.values() if card.chart])
+    return cards
 
 
-def _spark(topic: TopicRow, change: ChangeRow, why: Row | None) -> Spark | None:
-    """The stretches that were compared, with enough on either side of the start to see its shape."""
-    if why is None or topic.extent is None:
+def _chart(topic: TopicRow, change: ChangeRow, explanation: Row) -> SmallChart | None:
+    """The stretch that departed, with enough on either side to see its shape."""
+    if topic.extent is None:
         return None
-    start = change.started_at.timestamp()
-    before, after = start - why["before_from"].timestamp(), why["after_until"].timestamp() - start
-    reach = max(min(before, 2 * after), 6 * (topic.bin_seconds or 0))
-    since, until = max(start - reach, topic.extent[0]), min(start + max(after, reach), topic.extent[1])
-    most = min(max((why["posts_before"] + why["posts_after"]) // _POSTS_A_BUCKET, 12), _BUCKETS)
-    return Spark.over(topic, since, until, most, through=start)
+    start, end = change.started_at.timestamp(), explanation["after_until"].timestamp()
+    lead = max(end - start, 4 * topic.finest_step)
+    since, until = max(start - lead, topic.extent[0]), min(end + lead / 2, topic.extent[1])
+    most = min(max(explanation["posts_after"] // _POSTS_A_BUCKET, _LEAST_BUCKETS), _MOST_BUCKETS)
+    return SmallChart.over(topic, since, until, most, through=start)

@@ -1,18 +1,20 @@
 """What lies behind a topic's changes: its scores, and what each detector saw."""
 
 import math
+from collections import Counter
 from typing import Any
 
-from pipeline.reports.model import TopicRow
-from pipeline.reports.rendering import grouped
-from pipeline.warehouse.session import Connection, records, run
+from pipeline.reports.reading import Sections, grouped
+from pipeline.reports.rows import ChangeRow
 
 MAX_BARS = 41
 MAX_ONSETS = 20
 
 
-def evidence(con: Connection, topic: TopicRow) -> dict[str, Any]:
-    cross_checks = records(con, "reports/cross_checks", topic=topic.name)
+def evidence(rows: Sections, changes: list[ChangeRow]) -> dict[str, Any]:
+    cross_checks = rows["cross_checks"]
+    seen = Counter(detector for change in changes for detector in set(change.detectors))
+    alone = Counter(change.detectors[0] for change in changes if len(change.detectors) == 1)
     methods = sorted({check["method"] for check in cross_checks})
     onsets = list(grouped(cross_checks, "started_at").items())
     return {
@@ -21,8 +23,8 @@ def evidence(con: Connection, topic: TopicRow) -> dict[str, Any]:
             for method in methods
         },
         "onsets": [(onset, grouped(checks, "method")) for onset, checks in onsets[:MAX_ONSETS]],
-        "histogram": histogram(run(con, "reports/histogram", topic=topic.name).fetchall()),
-        "agreement": records(con, "reports/agreement", topic=topic.name),
+        "histogram": histogram([(row["score"], row["posts"]) for row in rows["histogram"]]),
+        "agreement": [(detector, count, alone[detector]) for detector, count in sorted(seen.items())],
     }
 
 

@@ -8,7 +8,7 @@ from datetime import datetime, tzinfo
 from typing import Any
 
 from pipeline.cells import csv_cell, json_value
-from pipeline.reports.model import ChangeRow
+from pipeline.reports.rows import ChangeRow
 
 
 def exports(changes: list[ChangeRow], zone: tzinfo) -> dict[str, str]:

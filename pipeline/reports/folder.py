@@ -2,8 +2,9 @@
 
 import shutil
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 from filelock import FileLock
@@ -37,6 +38,15 @@ class Folder:
                 return stamp.encode() in page.read(_HEAD)
         except FileNotFoundError:
             return False
+
+    def digests(self) -> tuple[list[date], list[date]]:
+        """The days that have a digest, and the Mondays of the weeks that have one, the latest first."""
+        days: list[date] = []
+        mondays: list[date] = []
+        for page in sorted(self.path.glob("digests/*-*.html"), reverse=True):
+            with suppress(ValueError):  # someone else's file
+                (mondays if "W" in page.stem else days).append(date.fromisoformat(page.stem))
+        return days, mondays
 
     def keep_only(self, pattern: str, names: Collection[str]) -> None:
         for path in self.path.glob(pattern):

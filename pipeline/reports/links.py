@@ -1,6 +1,7 @@
-"""Where a topic's pages are, and how to link to them from outside the report."""
+"""Where the pages are, and how to link to them from outside the report."""
 
 import re
+from datetime import date
 from hashlib import sha256
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,6 +27,23 @@ def topic_page(home: Home, topic: str) -> Path:
 
 def change_anchor(change_id: str) -> str:
     return f"change-{quote(change_id, safe='')}"
+
+
+def daily_digest(day: date) -> str:
+    return f"digests/{day}.html"
+
+
+def weekly_digest(monday: date) -> str:
+    return f"digests/{week_name(monday)}.html"
+
+
+def week_name(monday: date) -> str:
+    """As ISO 8601 has it: 2026-W51."""
+    return "{:04d}-W{:02d}".format(*monday.isocalendar()[:2])
+
+
+def weekly_digest_link(home: Home, settings: "Settings", monday: date, topic: str) -> str:
+    return f"{_root(home, settings)}/{weekly_digest(monday)}#{topic_folder(topic)}"
 
 
 def topic_link(home: Home, settings: "Settings", topic: str) -> str:

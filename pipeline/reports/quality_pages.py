@@ -3,8 +3,9 @@
 from datetime import UTC, datetime
 
 from pipeline.reports.folder import Folder
-from pipeline.reports.model import TopicRow
-from pipeline.reports.rendering import Renderer, grouped
+from pipeline.reports.reading import sections_by_topic
+from pipeline.reports.rendering import Renderer
+from pipeline.reports.rows import TopicRow
 from pipeline.warehouse.session import Connection, records
 
 _SECTIONS = (
@@ -25,17 +26,20 @@ MAX_GAPS = 20
 def write_quality(con: Connection, folder: Folder, renderer: Renderer, topics: list[TopicRow]) -> None:
     data_docs = (folder.path / "data-docs" / "index.html").exists()
     stamps = {
-        topic: renderer.stamp(topic.name, topic.records_digest, topic.verdict, data_docs) for topic in topics
+        topic: renderer.stamp(topic.name, topic.records_digest, topic.health, data_docs) for topic in topics
     }
     stale = [topic for topic in topics if not folder.has(f"{topic.folder}/quality.html", stamps[topic])]
     if stale:
-        scope = {"topics": [topic.name for topic in stale], "each": MAX_GAPS, **_EVER}
-        sections = {name: grouped(records(con, f"reports/{name}", **scope), "topic") for name in _SECTIONS}
+        rows = sections_by_topic(con, _SECTIONS, [topic.name for topic in stale], each=MAX_GAPS, **_EVER)
         for topic in stale:
             name = f"{topic.folder}/quality.html"
-            own = {section: rows.get(topic.name, []) for section, rows in sections.items()}
             page = renderer.page(
-                "topic_quality.html", name, stamps[topic], topic=topic, data_docs=data_docs, **own
+                "topic_quality.html",
+                name,
+                stamps[topic],
+                topic=topic,
+                data_docs=data_docs,
+                **rows[topic.name],
             )
             folder.write(name, page)
     runs = records(con, "reports/runs")

@@ -1,6 +1,6 @@
 """Templates, and the words and times that they show. Everything is escaped unless it is our own."""
 
-from collections.abc import Iterable
+import re
 from datetime import datetime
 from functools import cache
 from hashlib import sha256
@@ -13,11 +13,13 @@ from markupsafe import Markup
 
 from pipeline import wording
 from pipeline.clock import iso
+from pipeline.reports import links
 
 _PACKAGE = Path(__file__).parent
 # Spelt out, because strftime follows the locale of whichever process writes the page.
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_WEB_ADDRESS = re.compile(r"https?://[^\s\x00-\x1f]+", re.IGNORECASE)
 
 
 class Renderer:
@@ -32,7 +34,7 @@ class Renderer:
             auto_reload=False,
         )
         self._jinja.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-        self._jinja.globals.update(asset=_asset, zone=timezone)
+        self._jinja.globals.update(asset=_asset, zone=timezone, origin=wording.origin)
         self._jinja.filters.update(
             day=self.day,
             clock=self.clock,
@@ -40,6 +42,10 @@ class Renderer:
             until=self.period,
             calendar_day=calendar_day,
             iso=iso,
+            web_address=web_address,
+            topic_folder=links.topic_folder,
+            daily_digest=links.daily_digest,
+            weekly_digest=links.weekly_digest,
             number="{:,}".format,
             amount=wording.amount,
             counted=wording.counted,
@@ -63,7 +69,8 @@ class Renderer:
         return f"{moment.astimezone(self.zone):%H:%M}"
 
     def when(self, moment: datetime) -> str:
-        return f"{self.day(moment)}, {self.clock(moment)}"
+        local = moment.astimezone(self.zone)
+        return f"{calendar_day(local)}, {local.hour:02d}:{local.minute:02d}"
 
     def period(self, since: datetime, until: datetime) -> str:
         same_day = self.day(since) == self.day(until)
@@ -74,11 +81,9 @@ def calendar_day(day: Any) -> str:
     return f"{_WEEKDAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]} {day.year}"
 
 
-def grouped(rows: Iterable[dict[str, Any]], key: str) -> dict[Any, list[dict[str, Any]]]:
-    groups: dict[Any, list[dict[str, Any]]] = {}
-    for row in rows:
-        groups.setdefault(row[key], []).append(row)
-    return groups
+def web_address(url: str | None) -> str | None:
+    """`url` if a page may link to it. The pipeline stores no other kind, but a page must not rely on that."""
+    return url if url and _WEB_ADDRESS.fullmatch(url) else None
 
 
 @cache

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from pipeline.warehouse.session import Connection, records
+from pipeline.reports.reading import Sections
 
 Point = tuple[float, float]
 # The graph's canvas is 320 by 260.
@@ -11,18 +11,18 @@ _CENTRE, _ORBIT, _NODE = (160, 130), (118, 92), 24
 _BEND = 22
 
 
-def states_section(con: Connection, topic: str) -> dict[str, Any]:
-    stays = records(con, "reports/states", topic=topic)
+def states_section(rows: Sections) -> dict[str, Any]:
+    stays = rows["states"]
     if not stays:
         return {"stays": []}
-    moves = records(con, "reports/transitions", topic=topic)
+    moves = rows["transitions"]
     named = {stays[-1]["state"], *(move[end] for move in moves for end in ("from_state", "to_state"))}
     places = _on_an_ellipse(sorted(named))
     return {
         "stays": stays,
         "nodes": places,
         "edges": [{**move, **_arrow(places[move["from_state"]], places[move["to_state"]])} for move in moves],
-        "anomalies": records(con, "reports/anomalies", topic=topic),
+        "anomalies": rows["anomalies"],
     }
 
 

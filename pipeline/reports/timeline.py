@@ -4,64 +4,83 @@ from bisect import bisect_left
 from datetime import datetime, timedelta, tzinfo
 from typing import Any
 
-from pipeline.durations import DAY, HOUR, WEEK
-from pipeline.reports.model import ChangeRow, TopicRow
-from pipeline.warehouse.session import Connection, records
+import numpy as np
 
-# Of each width, so that a page weighs much the same for a year as for a week. Days are never cut.
+from pipeline.durations import DAY, HOUR, WEEK
+from pipeline.reports.packing import pack
+from pipeline.reports.reading import Columns, Sections, series
+from pipeline.reports.rows import Row, TopicRow
+from pipeline.warehouse.session import Connection
+
+# The newest so many, so that a page weighs much the same for ten years as for three. Days are never cut.
 MAX_BINS = 20_000
+MAX_HOURS = 27_000
 MAX_GAPS = 5_000
+MAX_SUBJECTS = 1_000
+
+
+def read_series(con: Connection, topics: list[TopicRow]) -> dict[str, dict[str, Any]]:
+    """For each topic, its posts at each width, what was expected of them, and its CUSUM curves."""
+    widths = [(topic, step) for topic in topics for step in sorted({topic.finest_step, HOUR, DAY})]
+    levels = series(
+        con,
+        "levels",
+        topics=[topic.name for topic, _ in widths],
+        steps=[step for _, step in widths],
+        bins=MAX_BINS,
+        hours=MAX_HOURS,
+    )
+    names = [topic.name for topic in topics]
+    expected = series(con, "expected", topics=names, bins=MAX_BINS, hours=MAX_HOURS)
+    curves = series(con, "cusum", topics=names)
+    read: dict[str, dict[str, Any]] = {
+        name: {
+            "levels": [],
+            "expected": _packed(expected[place]) if place in expected else None,
+            "cusum": _packed(curves[place]) if place in curves else None,
+        }
+        for place, name in enumerate(names)
+    }
+    for place, columns in levels.items():
+        topic, step = widths[place]
+        whole = step == DAY or columns["posts"].sum() >= topic.posts
+        since = None if whole else int(columns["times"][0]) * step
+        read[topic.name]["levels"].append({"step": step, "since": since, "columns": _packed(columns)})
+    return read
 
 
 def timeline_data(
-    con: Connection,
-    topic: TopicRow,
-    pages: dict[str, list[ChangeRow]],
-    states: list[dict[str, Any]],
-    zone: tzinfo,
+    topic: TopicRow, own_series: dict[str, Any], rows: Sections, zone: tzinfo
 ) -> dict[str, Any]:
-    """`pages` holds the changes by the page that their cards are on."""
-    own = topic.bin_seconds or HOUR
-    steps = [own, *(step for step in (HOUR, DAY) if step > own)]
-    gaps = records(con, "reports/gaps", topics=[topic.name], each=MAX_GAPS)
+    """The changes are not here: the charts read them from the page's own list."""
     return {
+        **own_series,
         "extent": topic.extent,
         "offsets": zone_offsets(zone, *topic.extent or (0, 0)),
-        "levels": [level for step in steps if (level := _level(con, topic, step))],
-        "cusum": next(iter(records(con, "reports/cusum", topic=topic.name)), None),
         "gaps": [
             [gap["since"].timestamp(), gap["until"].timestamp(), gap["partial"], gap["reason"]]
-            for gap in gaps
+            for gap in rows["gaps"]
         ],
-        "changes": [_marker(change, page) for page, changes in pages.items() for change in changes],
+        "subjects": [_subject(row) for row in rows["lane"]],
         "states": [
-            [stay["started_at"].timestamp(), stay["ended_at"].timestamp(), stay["state"]] for stay in states
+            [stay["started_at"].timestamp(), stay["ended_at"].timestamp(), stay["state"]]
+            for stay in rows["states"]
         ],
     }
 
 
-def _level(con: Connection, topic: TopicRow, step: int) -> dict[str, Any] | None:
-    own = step == topic.bin_seconds and step not in (HOUR, DAY)
-    most = MAX_BINS if step < DAY else 1 << 30
-    columns = records(con, "reports/level", topic=topic.name, step=step, own=own, most=most)[0]
-    if not columns["posts"]:
-        return None
-    whole = sum(columns["posts"]) >= topic.posts or step == DAY
-    return {"step": step, "since": None if whole else columns["skip"][0] * step, **columns}
-
-
-def _marker(change: ChangeRow, page: str) -> dict[str, Any]:
+def _packed(columns: Columns) -> dict[str, str]:
+    """Times go as the steps between them, which seldom differ."""
     return {
-        "link": f"{page}#{change.anchor}",
-        "at": int(change.started_at.timestamp()),
-        "end": change.ended_at and int(change.ended_at.timestamp()),
-        "signal": change.signal,
-        "direction": change.direction,
-        "provisional": change.status == "provisional",
-        "weight": change.weight,
-        "headline": change.headline,
-        "terms": change.leading_terms,
+        name: pack(np.diff(column, prepend=0) if name == "times" else column)
+        for name, column in columns.items()
     }
+
+
+def _subject(row: Row) -> list[Any]:
+    return [
+        row[name] for name in ("since", "until", "terms", "posts", "share", "usual", "score", "change_id")
+    ]
 
 
 def zone_offsets(zone: tzinfo, start: int, end: int) -> list[tuple[int, int]]:

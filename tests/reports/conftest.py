@@ -3,12 +3,13 @@ import shutil
 import pytest
 
 from pipeline.home import Home
-from pipeline.reports import write_digest, write_reports
+from pipeline.reports import write_digest, write_weekly_digest
 from pipeline.settings import Settings
-from tests.explain.warehouse import START
 from tests.reports import histories
 
 QUIET_BROWSER = [
+    "--disable-gpu",
+    "--no-first-run",
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
@@ -29,8 +30,8 @@ def written(tmp_path_factory, settings):
         histories.add_outage(con)
         histories.add_hostile(con)
         histories.add_two_months(con)
-    write_reports(home, settings)
-    write_digest(home, settings, START.date())
+    write_digest(home, settings, histories.START.date())
+    write_weekly_digest(home, settings, (histories.START + 30 * histories.DAY).date())
     return home
 
 

@@ -4,24 +4,25 @@ import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
-import polars as pl
 import pytest
 
 from pipeline.errors import MoodshiftError
-from pipeline.explain import expire_text
-from pipeline.reports import links, write_digest, write_reports
+from pipeline.reports import links, write_reports
 from pipeline.reports.evidence import histogram
 from pipeline.reports.exports import exports
-from pipeline.reports.model import ChangeRow
-from pipeline.settings import Settings, make_topic
-from tests.explain.conversations import conversation, talk
-from tests.explain.warehouse import START, add_change, insert
-from tests.reports.histories import DAY, HOSTILE_NAME, add_check, add_topic, editing
-
-
-def text_of(path):
-    main = path.read_text("utf-8").split("<main")[1].split("</main>")[0]
-    return " ".join(re.sub(r"<[^>]*>", " ", main).split())
+from pipeline.reports.rows import ChangeRow
+from pipeline.settings import Settings
+from tests.reports.histories import (
+    DAY,
+    HOSTILE_NAME,
+    START,
+    add_changes,
+    add_check,
+    add_subject,
+    change,
+    editing,
+)
+from tests.reports.pages import text_of
 
 
 def rewritten(home, settings):
@@ -39,7 +40,7 @@ def rewritten(home, settings):
 def test_only_what_changed_is_written_again(home, settings):
     assert rewritten(home, settings) == set()
     with editing(home) as con:
-        add_change(con, make_topic({"name": "long"}), START + 59.9 * DAY)
+        add_changes(con, "long", change("new", START + 59.9 * DAY, "News"))
     assert rewritten(home, settings) == {"long/index.html", "long/changes.csv", "long/changes.json"}
     for hours in (1, 2):
         with editing(home) as con:
@@ -58,11 +59,11 @@ def test_a_deleted_page_or_another_zone_is_written_again(home, settings):
 
 def test_expired_text_leaves_the_earlier_pages_too(home, settings):
     earlier = home.reports / "topics/long/changes-1.html"
-    assert "Typical posts" in text_of(earlier)
+    assert "a post of day 3" in text_of(earlier)
     with editing(home) as con:
-        expire_text(con, make_topic({"name": "long"}), START + 40 * DAY)
+        con.execute("DELETE FROM quotes WHERE posted_at < ?", [START + 40 * DAY])
     write_reports(home, settings)
-    assert "Typical posts" not in text_of(earlier)
+    assert "a post of day" not in text_of(earlier)
 
 
 def test_two_writers_and_a_killed_one_leave_only_whole_pages(home, settings):
@@ -123,30 +124,6 @@ def test_data_docs_are_linked_once_they_exist(home, settings):
     assert "Data Docs" in text_of(home.reports / "quality.html")
 
 
-def test_the_digest_holds_one_local_day_and_its_data_quality(home, settings):
-    noon = START + 20 * DAY
-    with editing(home) as con:
-        add_check(con, "long", "coverage", "failed", noon)
-        counts = {"rows_read": 1000, "stored": 900, "duplicate": 60, "filtered": 30, "rejected": 10}
-        named = {"batch_id": "b", "run_id": "r", "topic": "long", "source": "s", "status": "loaded"}
-        insert(con, "runs", run_id="r", kind="hourly", started_at=noon, status="succeeded", staged=False)
-        insert(con, "batches", **named, **counts, loaded_at=noon)
-        [(posts,)] = con.execute(
-            "SELECT count(*) FROM posts WHERE (posted_at AT TIME ZONE 'America/New_York')::DATE = ?",
-            [noon.date()],
-        ).fetchall()
-    digest = text_of(write_digest(home, settings, noon.date()))
-    assert f"Digest of Sun 23 Mar 2025 1 change in {posts} posts" in digest
-    assert "1,000 900 60 30 10" in digest
-    assert "Mend coverage." in digest
-    assert "digests/2025-03-23.html" in (home.reports / "index.html").read_text("utf-8")
-
-
-def test_a_home_of_old_posts_gets_the_digest_of_its_last_day_too(home, settings):
-    assert write_digest(home, settings).name == "2025-05-02.html"
-    assert "Nothing was collected on this day" in text_of(max(home.reports.glob("digests/*")))
-
-
 def test_downloads_hold_the_changes_in_the_reports_zone(written):
     folder = links.topic_page(written, "acme").parent
     [from_json] = json.loads((folder / "changes.json").read_text("utf-8"))
@@ -170,15 +147,19 @@ def test_links_use_the_address_where_the_report_is_served(written):
     assert link == "https://example.org/mood/topics/acme/index.html#change-a%20b"
 
 
-@pytest.mark.parametrize(("count", "years", "bin_seconds"), [(1, 0, 15), (2000, 12, 86_400), (2000, 12, 15)])
-def test_a_page_weighs_what_its_posts_do_not_its_span(home, settings, visit, count, years, bin_seconds):
-    posts = conversation(talk(count, False, ["good {}", "bad {}"], minutes=years * 525_600))
+def test_a_new_subject_is_reason_to_write_the_page_again(home, settings):
     with editing(home) as con:
-        add_topic(con, "sparse", posts.with_columns(pl.col("posted_at").dt.truncate("1s")), bin_seconds)
+        add_subject(con, "acme", START, ["password"])
+    assert "acme/index.html" in rewritten(home, settings)
+
+
+def test_a_change_without_a_headline_is_named_by_its_move(home, settings):
+    with editing(home) as con:
+        con.execute(
+            "UPDATE explanations SET headline = NULL, importance = NULL, stories = NULL, origins = NULL"
+        )
     write_reports(home, settings)
-    assert links.topic_page(home, "sparse").stat().st_size < 150_000
-    page = visit(links.topic_link(home, settings, "sparse"))
-    assert page.locator("#timeline .area").bounding_box()["height"] > 100
+    assert "Volume up Mon 3 Mar 2025" in text_of(links.topic_page(home, "acme"))
 
 
 def test_the_histogram_keeps_every_post_of_an_unbounded_scorer():

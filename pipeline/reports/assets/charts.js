@@ -1,7 +1,7 @@
 // Each chart draws the time in view, and returns its canvas and what to say of a time under the pointer.
 const RATE_UNITS = [["a minute", MINUTE], ["an hour", HOUR], ["a day", DAY], ["a week", 7 * DAY], ["a month", 30 * DAY]];
-const inView = (view, time) => time >= view.since && time <= view.until;
 const sumOf = (buckets, key) => buckets.reduce((sum, bucket) => sum + bucket[key], 0);
+const median = values => values.sort((a, b) => a - b)[values.length >> 1];
 
 function scoreRange(scores) {
   const low = Math.min(0, ...scores), high = Math.max(0, ...scores), margin = Math.max((high - low) * 0.08, 0.03);
@@ -13,10 +13,11 @@ function describeBucket(buckets, time) {
   const gap = data.gaps.find(([since, until]) => time >= since && time < until);
   if (gap && !gap[2]) return `${periodText(gap[0], gap[1])}\nNot collected: ${gap[3]}`;
   const width = bucket.end - bucket.start;
+  const range = (band, text) => band ? `, expected ${text(band[0])} to ${text(band[2])}` : "";
   return [
     width < MINUTE ? `${timeText(bucket.start, true)}, for ${width} s` : periodText(bucket.start, bucket.end),
-    `${bucket.posts.toLocaleString("en")} ${bucket.posts === 1 ? "post" : "posts"}`,
-    bucket.score !== null && `Mean score ${signedText(bucket.score)}`,
+    postsText(bucket.posts) + range(expectedRate(bucket), rate => Math.round(rate * bucket.seen).toLocaleString("en")),
+    bucket.score !== null && `Mean score ${signedText(bucket.score)}${range(expectedScore(bucket), signedText)}`,
     gap && `Partly collected: ${gap[3]}`,
   ].filter(Boolean).join("\n");
 }
@@ -24,84 +25,64 @@ function describeBucket(buckets, time) {
 function drawVolume(canvas, buckets, top, bottom) {
   const seen = buckets.filter(bucket => bucket.rate !== null), mean = sumOf(seen, "rate") / (seen.length || 1);
   const [unit, seconds] = RATE_UNITS.find(([, seconds]) => mean * seconds >= 2) ?? RATE_UNITS.at(-1);
-  const peak = Math.max(...seen.map(bucket => bucket.rate * seconds), 1);
-  const y = canvas.pane(top, bottom, 0, peak * 1.04, tickText);
-  const outline = stretch => stretch.map(bucket => `V${y(bucket.rate * seconds)}H${canvas.x(bucket.end)}`).join("");
-  const d = stretchesOf(buckets).map(stretch => `M${canvas.x(stretch[0].start)},${bottom}${outline(stretch)}V${bottom}Z`);
-  draw(canvas.svg, "path", { d: d.join(""), class: "area" });
-  return `posts ${unit}`;
+  const steps = buckets.map(bucket => ({
+    ...bucket, height: bucket.rate * seconds, band: bucket.rate === null ? null : expectedRate(bucket)?.map(rate => rate * seconds),
+  }));
+  const banded = steps.filter(step => step.band), usual = median(banded.map(step => step.band[2]));
+  const peak = Math.max(...steps.map(step => step.height), usual ?? 0, 1);
+  // Beside a peak this high, the band would be a line along the floor.
+  const rooted = peak > 6 * usual;
+  const y = canvas.pane(top, bottom, 0, peak * 1.04, tickText, rooted);
+  const areas = (runs, edges, style) =>
+    canvas.bands(runs.map(run => run.flatMap(step => [step.start, step.end].map(time => [time, ...edges(step)]))), y, style);
+  areas(runsOf(steps, step => step.band), step => [step.band[0], step.band[2]], "expected");
+  areas(stretchesOf(steps), step => [0, step.height], "area");
+  areas(runsOf(steps, step => step.height > step.band?.[2]), step => [step.band[2], step.height], "beyond");
+  canvas.lines(stretchesOf(steps).map(run => run.flatMap(step => [[step.start, step.height], [step.end, step.height]])), y, "outline");
+  return `posts ${unit}${rooted ? ", on a square-root scale" : ""}`;
 }
 
 function drawSentiment(canvas, buckets, top, bottom) {
-  const least = Math.min(Math.max(sumOf(buckets, "scored") / 250, 120), sumOf(buckets, "scored") / 20);
-  const lines = stretchesOf(buckets).map(stretch => pooledScores(stretch, least));
-  const y = canvas.pane(top, bottom, ...scoreRange(lines.flat().map(([, score]) => score)), signedText);
-  canvas.lines(lines, y, "line");
+  const scored = sumOf(buckets, "scored"), least = Math.min(Math.max(scored / 250, 120), scored / 40);
+  const lines = stretchesOf(buckets).map(stretch => pooled(stretch, least).map(pool => ({ ...pool, band: expectedScore(pool) })));
+  const bands = lines.flatMap(pools => runsOf(pools, pool => pool.band)), edges = side => median(bands.flat().map(pool => pool.band[side])) ?? 0;
+  const y = canvas.pane(top, bottom, ...scoreRange([...lines.flat().map(pool => pool.score), edges(0), edges(2)]), signedText);
+  const point = (time, { band }) => [time, band[0], band[2]];
+  canvas.bands(bands.map(run => [point(run[0].start, run[0]), ...run.map(pool => point(pool.time, pool)), point(run.at(-1).end, run.at(-1))]), y, "expected");
+  canvas.lines(lines.map(pools => pools.map(pool => [pool.time, pool.score])), y, "line");
 }
 
 function drawStates(canvas, top) {
   for (const [since, until, state] of data.states) {
     const x = canvas.x(since), width = canvas.x(until) - x;
     if (width < 1) continue;
-    draw(canvas.svg, "rect", { x, y: top, width: width - 0.5, height: 18, rx: 3, class: `band state-${state % 6}` });
+    draw(canvas.svg, "rect", { x, y: top, width: width - 0.5, height: 18, rx: 3, class: `stay state-${state % 6}` });
     if (width > 14) draw(canvas.svg, "text", { x: x + 4, y: top + 13 }, width > 56 ? `State ${state}` : state);
   }
 }
 
-// The weightier changes get their marker first, then their label, wherever there is room.
-function placeChanges(canvas, signal) {
-  const placed = [];
-  const changes = data.changes.filter(change => change.signal === signal && inView(canvas.view, change.at));
-  for (const change of changes.sort((a, b) => b.weight - a.weight)) {
-    const x = canvas.x(change.at);
-    if (placed.every(other => Math.abs(other.x - x) >= 12)) placed.push({ change, x, from: x - 6, to: x + 6 });
-  }
-  for (const count of [1, 2]) {
-    for (const spot of placed.filter(spot => spot.change.terms.length >= count)) {
-      const label = spot.change.terms.slice(0, count).join(", "), width = label.length * 7 + 16;
-      const free = ([from, to]) => from >= 0 && to <= canvas.width && placed.every(other => other === spot || to <= other.from || from >= other.to);
-      const room = [[spot.x - 6, spot.x + width, 1], [spot.x - width, spot.x + 6, -1]].find(free);
-      if (room) [spot.from, spot.to, spot.side, spot.label] = [...room, label];
-    }
-  }
-  return placed.sort((a, b) => a.x - b.x);
-}
-
-function drawChanges(canvas, signal, y, bottom) {
-  const placed = placeChanges(canvas, signal);
-  for (const { change, x, side, label } of placed) {
-    const tip = change.direction === "up" ? -5 : 5;
-    const words = [change.headline + (change.provisional ? " (provisional)" : ""), timeText(change.at), ...change.terms].join(", ");
-    const group = draw(canvas.svg, "g", { class: `${signal}-${change.direction}${change.provisional ? " provisional" : ""}` });
-    if (change.end) draw(group, "rect", { x, y: y + 10, width: canvas.x(change.end) - x, height: bottom - y - 10, class: "burst" });
-    if (placed.length <= 30) draw(group, "path", { d: `M${x},${y + 7}V${bottom}`, class: "onset" });
-    const link = draw(group, "a", { href: change.link, "aria-label": words });
-    draw(link, "title", {}, words);
-    draw(link, "rect", { x: x - 10, y: y - 12, width: 20, height: 24, fill: "transparent" });
-    draw(link, "path", { d: `M${x},${y + tip}l5.5,${-2 * tip}h-11Z`, class: "pointer" });
-    if (side) draw(link, "text", { x: x + 9 * side, y: y + 4, "text-anchor": side > 0 ? "start" : "end" }, label);
-  }
-  return placed.length;
-}
-
 function timelineChart(container, view) {
-  const pane = container.clientWidth < 600 ? 100 : 130, top = data.states.length ? 26 : 0;
-  const volume = [top + 42, top + 42 + pane + 15], mood = [volume[1] + 52, volume[1] + 52 + pane - 15];
-  const canvas = new Canvas(container, mood[1] + 22, view);
-  const buckets = bucketsOf(view.since, view.until, canvas.width / 2);
+  const canvas = new Canvas(container, view), flags = placeChanges(canvas), lane = placeSubjects(canvas);
+  const marksAt = (data.states.length ? 26 : 0) + flags.height + 10, pane = canvas.narrow ? 90 : 110;
+  const volume = [marksAt + 34, marksAt + 34 + pane + 25], mood = [volume[1] + 34, volume[1] + 34 + pane - 15];
+  canvas.begin(mood[1] + lane.height + 22);
+  const buckets = bucketsOf(view.since, view.until, canvas.width / 3);
   drawStates(canvas, 0);
-  canvas.heading(volume[0] - 29, "Volume", drawVolume(canvas, buckets, ...volume));
-  canvas.heading(mood[0] - 29, "Sentiment", "mean score");
+  const unit = drawVolume(canvas, buckets, ...volume);
   drawSentiment(canvas, buckets, ...mood);
-  const marked = drawChanges(canvas, "volume", volume[0] - 12, mood[1]) + drawChanges(canvas, "sentiment", mood[0] - 12, mood[1]);
-  const present = data.changes.filter(change => inView(view, change.at)).length;
-  const crowded = marked < present ? ` · ${marked} of ${present.toLocaleString("en")} changes marked; zoom in for the rest` : "";
+  drawChanges(canvas, flags.marks, marksAt, mood[1]);
+  canvas.heading(volume[0] - 9, "Volume", unit);
+  canvas.heading(mood[0] - 9, "Sentiment", "mean score");
+  if (lane.height) drawLane(canvas, lane, mood[1] + 2);
+  listSubjects(view);
+  const present = changes.filter(change => change.wanted && inView(view, change.at)).length;
+  const crowded = flags.marks.length < present ? ` · ${flags.marks.length} of ${present.toLocaleString("en")} changes marked; zoom in for the rest` : "";
   document.getElementById("view").textContent = periodText(view.since, view.until) + crowded;
   return { canvas, describe: time => describeBucket(buckets, time) };
 }
 
 function averageChart(container, view) {
-  const canvas = new Canvas(container, 190, view);
+  const canvas = new Canvas(container, view).begin(190);
   const buckets = bucketsOf(view.since, view.until, canvas.width / 2);
   const posts = Math.max(Number((sumOf(buckets, "scored") / 50).toPrecision(1)), 10);
   const dots = buckets.filter(bucket => bucket.scored).map(bucket => [(bucket.start + bucket.end) / 2, bucket.score]);
@@ -113,7 +94,7 @@ function averageChart(container, view) {
 }
 
 function cusumChart(container, view) {
-  const canvas = new Canvas(container, 220, view), curves = data.cusum, { times } = curves;
+  const canvas = new Canvas(container, view).begin(220), curves = data.cusum, { times } = curves;
   const from = firstAtOrAfter(times, view.since), to = firstAtOrAfter(times, view.until);
   // Stretches that were not kept are left blank.
   const apart = Math.max(30 * data.levels[0].step, (view.until - view.since) / 50), runs = [];

@@ -8,7 +8,13 @@ function show(since, until) {
   const span = Math.min(Math.max(until - since, 12 * levelAt(since).step), last - first);
   view.since = Math.min(Math.max((since + until - span) / 2, first), last - span);
   view.until = view.since + span;
-  for (const container of containers) drawn.set(container, CHARTS[container.id](container, view));
+  redraw();
+}
+
+function redraw() {
+  for (const container of containers) {
+    if (!container.closest("details:not([open])")) drawn.set(container, CHARTS[container.id](container, view));
+  }
 }
 
 function zoom(factor, about = (view.since + view.until) / 2) {
@@ -31,6 +37,7 @@ function follow(container) {
   let from = null;
   const clear = () => { from = null; cursor.hidden = selection.hidden = tip.hidden = true; };
   const point = event => {
+    if (!drawn.has(container)) return;
     const x = xOf(event), flipped = x > container.clientWidth / 2;
     tip.textContent = drawn.get(container).describe(timeAt(x));
     cursor.hidden = tip.hidden = !tip.textContent || !!event.target.closest("a");
@@ -66,14 +73,6 @@ function follow(container) {
   });
 }
 
-// A link from an alert outlives its card's place on this page.
-function followLink() {
-  const wanted = location.hash.startsWith("#change-");
-  const change = wanted && data.changes.find(change => change.link.endsWith(location.hash));
-  document.getElementById("withdrawn").hidden = !wanted || !!change;
-  if (change && change.link !== location.hash) location.replace(change.link);
-}
-
 for (const button of document.querySelectorAll(".toolbar button")) {
   const days = Number(button.dataset.last);
   button.hidden = days * DAY >= last - first;
@@ -81,9 +80,6 @@ for (const button of document.querySelectorAll(".toolbar button")) {
 }
 document.querySelector(".toolbar").hidden = false;
 containers.forEach(follow);
-ACTIONS.all();
 new ResizeObserver(() => {
-  if (containers[0].clientWidth !== drawn.get(containers[0]).canvas.width) show(view.since, view.until);
+  if (containers[0].clientWidth !== drawn.get(containers[0]).canvas.width) redraw();
 }).observe(containers[0]);
-addEventListener("hashchange", followLink);
-followLink();
