@@ -9,7 +9,7 @@ from pipeline.errors import InputError
 from pipeline.intake.recipe import Recipe
 from pipeline.progress import Progress
 from pipeline.settings.detection import counted_keywords
-from pipeline.warehouse import binning
+from pipeline.warehouse import binning, incoming
 from pipeline.warehouse.session import Connection, query, registered, run
 from pipeline.warehouse.topics import FILTERS, StoredTopic, mark_stale, save_topic
 
@@ -35,6 +35,7 @@ def recompute(
     if _needs_text(stored, recipe, changed):
         _require_text(con, name, start)
     _rescore(con, recipe, start, end, progress)
+    incoming.choose_versions(con, name, start or EPOCH)
     save_topic(con, recipe.topic, recipe.scorer.fingerprint)
     if changed or start is None or (stored.frozen_before and start < stored.frozen_before):
         # The detectors start afresh, so no state crosses from the old settings to the new.

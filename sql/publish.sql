@@ -5,6 +5,9 @@ ATTACH {path} AS published (STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_write
 -- name: attach_previous
 ATTACH {path} AS previous (READ_ONLY)
 
+-- name: begin_last_good
+CREATE OR REPLACE TEMP TABLE last_good AS FROM published.{name} LIMIT 0
+
 -- name: checkpoint
 CHECKPOINT published
 
@@ -12,7 +15,7 @@ CHECKPOINT published
 UPDATE published.runs SET status = $status, finished_at = now() WHERE run_id = $run_id
 
 -- name: copy_last_good
-INSERT INTO published.{name} BY NAME SELECT * FROM previous.{name} WHERE list_contains($held::VARCHAR[], topic)
+INSERT INTO published.{name} FROM last_good
 
 -- name: copy_posts
 INSERT INTO published.posts
@@ -54,6 +57,9 @@ DETACH {name}
 -- name: previous_tables
 SELECT table_name FROM duckdb_tables() WHERE database_name = 'previous'
 
+-- name: read_last_good
+INSERT INTO last_good BY NAME SELECT * FROM previous.{name} WHERE list_contains($held::VARCHAR[], topic)
+
 -- name: recent_posts_from
 WITH newest_first AS (
     SELECT topic, bin_start, sum(posts) OVER (PARTITION BY topic ORDER BY bin_start DESC) - posts AS newer
@@ -65,3 +71,6 @@ FROM newest_first
 WHERE newer < least($each, $total // (SELECT count(*) FROM topics))
 GROUP BY topic
 ORDER BY topic
+
+-- name: unchecked_topics
+SELECT topic FROM topics WHERE stale_from IS NOT NULL OR unchecked_from IS NOT NULL ORDER BY topic

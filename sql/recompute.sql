@@ -1,5 +1,9 @@
 -- name: last_without_text
-SELECT max(posted_at) FROM counted_posts WHERE topic = $topic AND posted_at >= $since AND text IS NULL AND score IS NOT NULL
+-- A single post whose text was erased keeps its score, and stands in nobody's way.
+SELECT max(posted_at)
+FROM counted_posts
+WHERE topic = $topic AND posted_at >= $since AND text IS NULL AND score IS NOT NULL
+    AND posted_at < (SELECT text_expired_before FROM topics WHERE topic = $topic)
 
 -- name: posts
 SELECT rowid AS row, text, lang
@@ -22,6 +26,9 @@ SET
     negative = rescored.negative,
     keywords = rescored.keywords,
     -- With no text to judge it by, a post that was filtered out stays so.
-    hidden = CASE WHEN NOT kept OR (posts.text IS NULL AND hidden = 'filtered') THEN 'filtered' END
+    hidden = CASE
+        WHEN NOT kept OR (posts.text IS NULL AND hidden = 'filtered') THEN 'filtered'
+        WHEN hidden = 'superseded' THEN hidden
+    END
 FROM rescored
 WHERE posts.rowid = rescored.row AND topic = $topic AND posted_at >= $since AND posted_at < $until

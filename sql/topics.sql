@@ -10,10 +10,15 @@ SET stale_from = NULL, unchecked_from = least(unchecked_from, $since), revision 
 WHERE topic = $topic
 
 -- name: mark_checked
-UPDATE topics SET unchecked_from = NULL WHERE topic = $topic
+UPDATE topics SET unchecked_from = NULL, erased_from = NULL WHERE topic = $topic
 
 -- name: mark_stale
 UPDATE topics SET stale_from = greatest(least(stale_from, $since), frozen_before) WHERE topic = $topic
+
+-- name: note_failing
+-- Only a run that has tried to analyse and check a topic can tell that it fails.
+UPDATE topics SET failing = stale_from IS NOT NULL OR unchecked_from IS NOT NULL
+WHERE topic = coalesce($topic::VARCHAR, topic)
 
 -- name: read
 SELECT

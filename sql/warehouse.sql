@@ -10,6 +10,9 @@ CREATE TEMP MACRO exact_mean(value) AS sum((value * 1e9)::BIGINT) / count(value)
 CREATE TEMP MACRO exact_weighted_mean(value, weight) AS
     sum((value * 1e9)::HUGEINT * weight) / nullif(sum(weight), 0) / 1e9;
 
+-- A message without the cells that it quotes.
+CREATE TEMP MACRO without_values(message) AS regexp_replace(message, '(?s)(^|\s)["''“].*["''”]', '\1…');
+
 CREATE TEMP MACRO binned_posts(name, width, since, until) AS TABLE
 SELECT to_timestamp(second) AS bin_start, * EXCLUDE (second)
 FROM (

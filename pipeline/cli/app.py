@@ -11,6 +11,7 @@ from pipeline.cli.init import init
 from pipeline.cli.run import nightly, recompute, run
 from pipeline.cli.score import score
 from pipeline.cli.train_scorer import train_scorer
+from pipeline.cli.undo import drop, unload
 from pipeline.cli.up import up
 from pipeline.cli.upkeep import backup, forget, restore
 from pipeline.cli.watch import watch
@@ -47,3 +48,5 @@ app.command()(nightly)
 app.command()(backup)
 app.command()(restore)
 app.command()(forget)
+app.command()(unload)
+app.command()(drop)

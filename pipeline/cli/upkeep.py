@@ -9,6 +9,7 @@ import typer
 from pipeline.cli.options import HomeOption, TopicOption
 from pipeline.errors import InputError
 from pipeline.home import Home
+from pipeline.wording import counted
 
 if TYPE_CHECKING:
     from pipeline.stages.context import Context
@@ -37,9 +38,8 @@ def restore(
     """Put a backup in the warehouse's place, and publish it."""
     from pipeline.cli.running import carry_out_run
     from pipeline.settings import load_settings
-    from pipeline.stages import analysis
+    from pipeline.stages import analysis, erasing
     from pipeline.warehouse import backups
-    from pipeline.warehouse.writer import warehouse_lock
 
     place = Home.locate(home)
     settings = load_settings(place)
@@ -48,8 +48,7 @@ def restore(
         raise InputError(
             f"{chosen}: there is no such file." if chosen else f"There is no backup in {place.backups}."
         )
-    with warehouse_lock(place):
-        replaced = backups.restore(place, chosen)
+    replaced = erasing.restore(place, settings, chosen)
     log.info(
         "Restored %s.%s", chosen, f" The warehouse that was there is kept as {replaced}." if replaced else ""
     )
@@ -69,7 +68,7 @@ def forget(
     """Erase posts from the warehouse, the history, the reports and the backups."""
     from pipeline.cli.running import carry_out_run, with_topic
     from pipeline.settings import load_settings
-    from pipeline.stages import forgetting
+    from pipeline.stages import erasing
 
     ids, authors = [text.strip() for text in post or ()], [text.strip() for text in author or ()]
     if not (ids or authors) or not all(text.lstrip("@") for text in [*ids, *authors]):
@@ -80,12 +79,16 @@ def forget(
         settings, topic = with_topic(place, settings, topic, {}, new=False)
 
     def work(context: "Context") -> None:
-        counts = forgetting.forget(context, ids, authors)
-        for name, count in counts.items():
-            log.info("%s: forgot %s %s.", name, f"{count:,}", "post" if count == 1 else "posts")
-        if counts:
-            log.info("The files they came from, in the inbox or elsewhere, are not changed.")
-        else:
+        found = erasing.forget(context, ids, authors)
+        for name, count in found.posts.items():
+            log.info("%s: forgot %s.", name, counted(count, "post"))
+            if reposts := found.reposts[name]:
+                log.info("%s: erased the text of %s, which still count.", name, counted(reposts, "repost"))
+        if found.files:
+            log.info(
+                "The files that they came from are yours, and are not changed: %s.", ", ".join(found.files)
+            )
+        if not found.posts:
             log.warning("No stored post has that id or author.")
 
     carry_out_run(place, settings, topic, "forget", work)

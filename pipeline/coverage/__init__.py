@@ -41,15 +41,3 @@ def refresh(con: Connection, topic: str, since: datetime) -> datetime:
             since = update_silences(con, topic, extent, since)
     update_gaps(con, topic)
     return since
-
-
-def record_files(con, topic, first, last):  # type: ignore
-    record_file(con, topic, "", first, last)
-
-
-def record_covered(con, topic, source, covered):  # type: ignore
-    ledger.record_seen(con, topic, "", source, covered, ())
-
-
-def record_missed(con, topic, source, missed):  # type: ignore
-    ledger.record_seen(con, topic, "", source, [], missed)

@@ -1,54 +1,60 @@
-"""Letting go of text, posts and fine bins. Changes and roll-ups stay."""
+"""Letting go of text, posts, fine bins and old records. Changes and roll-ups stay."""
 
 from datetime import datetime, timedelta
 
-from pipeline import explain, monitor
+from pipeline import monitor
 from pipeline.clock import floor_time
 from pipeline.durations import DAY
-from pipeline.home import Home
+from pipeline.erasure.copies import in_every_table, tables_with
+from pipeline.resources import sql
 from pipeline.settings import Topic
-from pipeline.sources import inbox
 from pipeline.warehouse.session import Connection, run
 from pipeline.warehouse.topics import StoredTopic
 
 # Detectors rewind to a checkpoint before a late post, and need the posts from there on.
 REWIND_MARGIN = timedelta(days=1)
+# Long enough to compare a month with the same month a year ago.
+RECORDS_KEPT = timedelta(days=400)
+# Rejects hold raw rows, and a row that nobody has mended in a quarter will not be.
+REJECTS_KEPT = timedelta(days=90)
 
 
-def expire(con: Connection, home: Home, stored: StoredTopic, topic: Topic, now: datetime) -> bool:
-    """Apply the topic's keep_* settings. Returns whether any text or post went."""
-    expired = False
-    if limits := [seconds for seconds in (topic.keep_text, topic.keep_posts) if seconds is not None]:
-        expired |= _expire_text(con, home, topic, now - timedelta(seconds=min(limits)))
-    if topic.keep_posts and stored.watermark and not (stored.stale_from or stored.unchecked_from):
-        newest_kept = stored.watermark - 2 * REWIND_MARGIN
-        before = floor_time(min(now - timedelta(seconds=topic.keep_posts), newest_kept), DAY)
-        values = {"topic": topic.name, "before": before, "frozen_before": before + REWIND_MARGIN}
-        if run(con, "upkeep/count_expired_posts", **values).fetchall()[0][0]:
-            run(con, "upkeep/expire_posts", **values)
-            monitor.prune(con, topic, before)
-            explain.expire_text(con, topic, before)
-            expired = True
-        if topic.keep_bins:
-            before = min(before, floor_time(now - timedelta(seconds=topic.keep_bins), DAY))
-            run(con, "upkeep/expire_bins", topic=topic.name, before=before)
-    return expired
+def text_limit(topic: Topic) -> int | None:
+    """The seconds for which the topic's text is kept. None: for ever."""
+    return min(
+        (seconds for seconds in (topic.keep_text, topic.keep_posts) if seconds is not None), default=None
+    )
 
 
-def delete_inbox_files(con: Connection, home: Home, topic: str, loaded_before: datetime) -> None:
-    """Loaded inbox files hold the same text. One that has changed since is not ours to delete."""
-    for name, signature in run(
-        con, "upkeep/loaded_inbox_files", topic=topic, before=loaded_before
-    ).fetchall():
-        if inbox.signature(home.path / name) == signature:
-            (home.path / name).unlink(missing_ok=True)
+def expire_text(con: Connection, topic: Topic, now: datetime) -> None:
+    if (limit := text_limit(topic)) is not None:
+        in_every_table(con, "expire", topic=topic.name, before=now - timedelta(seconds=limit))
 
 
-def _expire_text(con: Connection, home: Home, topic: Topic, before: datetime) -> bool:
-    delete_inbox_files(con, home, topic.name, before)
-    if not run(con, "upkeep/count_expired_text", topic=topic.name, before=before).fetchall()[0][0]:
-        return False
-    run(con, "upkeep/expire_text", topic=topic.name, before=before)
-    explain.expire_text(con, topic, before)
-    run(con, "topics/revise", topic=topic.name)
-    return True
+def expire_posts(con: Connection, stored: StoredTopic, topic: Topic, now: datetime) -> None:
+    """Apply keep_posts and keep_bins. A topic whose results are held back may still need its posts."""
+    if not (topic.keep_posts and stored.watermark) or stored.stale_from or stored.unchecked_from:
+        return
+    newest_kept = stored.watermark - 2 * REWIND_MARGIN
+    before = floor_time(min(now - timedelta(seconds=topic.keep_posts), newest_kept), DAY)
+    if run(con, "retention/count_posts", topic=topic.name, before=before).fetchall()[0][0]:
+        # First, since it may need the posts in order to leave a checkpoint at the cut.
+        monitor.prune(con, stored.settings, before)
+        run(
+            con, "retention/drop_posts", topic=topic.name, before=before, frozen_before=before + REWIND_MARGIN
+        )
+    if topic.keep_bins:
+        before = min(before, floor_time(now - timedelta(seconds=topic.keep_bins), DAY))
+        run(con, "retention/drop_bins", topic=topic.name, before=before)
+
+
+def expire_records(con: Connection, now: datetime) -> None:
+    """Old batches whose posts are still kept become one for each source, which tells their origin."""
+    before = now - RECORDS_KEPT
+    run(con, "retention/drop_records", before=before, rejects_before=now - REJECTS_KEPT)
+    if folds := run(con, "retention/find_folds", before=before).fetchall():
+        run(con, "retention/fold_batches")
+        for table in tables_with(con, "batch_id"):
+            con.execute(sql("retention/fold_table").format(table=table))
+        for topic, batch_id in folds:
+            run(con, "load/join_runs", topic=topic, batch_id=batch_id)

@@ -2,12 +2,13 @@
 
 import logging
 from dataclasses import dataclass
+from functools import cached_property
 
-from pipeline import alerts, coverage, explain
+from pipeline import alerts, coverage, erasure, explain
 from pipeline.errors import MoodshiftError
 from pipeline.intake.batch import SETTINGS_MOVED, Batch, Order, Receipt
 from pipeline.intake.recipe import Recipe
-from pipeline.loading import accounting
+from pipeline.loading import accounting, rereading
 from pipeline.progress import Progress
 from pipeline.quality.batch import check_batch
 from pipeline.quality.checks import Result, blockers, record_results
@@ -34,6 +35,10 @@ class BatchLoad:
     receipt: Receipt
     recipe: Recipe
 
+    @cached_property
+    def file(self) -> accounting.FileFacts:
+        return accounting.FileFacts.of(self.order, self.recipe.topic)
+
     def run(self, validator: Validator) -> None:
         con, order, receipt = self.con, self.order, self.receipt
         if stored_topic(con, order.topic).differences(self.recipe.topic, self.recipe.scorer.fingerprint):
@@ -41,19 +46,27 @@ class BatchLoad:
         live = order.kind == "live"
         self.progress(f"Checking {order.source}", 0, None)
         keys = (self.batch.get("scored", part, incoming.KEY_COLUMNS) for part in range(receipt.parts))
-        tally = incoming.sort_out(con, order.topic, keys, trust_ids=live)
+        tally = incoming.sort_out(con, order.topic, order.source, keys, trust_ids=live)
         results = check_batch(validator, self.batch, receipt, tally, self.recipe, overlaps=live)
         record_results(con, self.run_id, order.topic, "batch", results, order.batch_id)
         first_reject = self._store_rejects()
+        # What is recorded outlives the text, so it quotes no cell.
+        hint = f" (first reject: {erasure.without_values(first_reject)})" if first_reject else ""
         if receipt.rejected and not receipt.posts and not live:
-            self._hold(f"none of its rows could be read ({first_reject})", bad_input=True)
+            self._hold(f"none of its rows could be read{hint}", bad_input=True)
+        elif reason := rereading.why_doubled(con, order, self.file, receipt.rows_read, tally):
+            self._hold(reason, bad_input=True)
         elif reason := blockers(results):
-            self._hold(
-                f"{reason}{f' (first reject: {first_reject})' if first_reject else ''}", bad_input=False
-            )
+            self._hold(f"{reason}{hint}", bad_input=False)
         else:
             self._store(tally)
-            self._tell(tally, results, first_reject)
+            self._tell(tally, results)
+        if first_reject:
+            # The scheduler keeps its logs, and a terminal does not.
+            shown = first_reject if order.kind == "file" else erasure.without_values(first_reject)
+            log.warning(
+                "%s: %s. The table `rejects` lists every rejected row.", order.source, shown.rstrip(".")
+            )
 
     def _store_rejects(self) -> str | None:
         order, first = self.order, None
@@ -67,6 +80,7 @@ class BatchLoad:
                     batch_id=order.batch_id,
                     topic=order.topic,
                     source=order.source,
+                    keep_text=self.recipe.topic.keeps_text,
                 )
         return first
 
@@ -75,7 +89,9 @@ class BatchLoad:
         order, rows = self.order, self.receipt.rows_read
         message = f"{order.source} was held back: {reason}."
         entry = accounting.Entry("held", rows_read=rows, rejected=rows, note=reason)
-        accounting.record_batch(self.con, self.settings, self.run_id, order, entry, final=True)
+        accounting.record_batch(
+            self.con, self.settings, self.run_id, order, entry, final=True, file=self.file
+        )
         record_problem(self.con, self.run_id, Problem(order.topic, "load", message, bad_input))
         if order.kind != "file":
             key = f"{order.source} {order.signature or accounting.cursor_digest(order)}"
@@ -83,15 +99,18 @@ class BatchLoad:
 
     def _store(self, tally: incoming.Tally) -> None:
         con, order, receipt, topic = self.con, self.order, self.receipt, self.recipe.topic
-        for number in range(receipt.parts if tally.new or tally.too_old else 0):
+        for number in range(receipt.parts if tally.unknown else 0):
             self.progress(f"Loading {order.source}", number, receipt.parts)
-            part = self.batch.get("scored", number)
+            part = erasure.without_forgotten_text(con, topic.name, self.batch.get("scored", number))
             incoming.store(con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text)
             if not topic.keeps_text:
                 new = incoming.new_posts(con, part).rename({"time": "posted_at"})
                 explain.count_terms(
                     con, topic, new.select("posted_at", "text", "author", "text_key", "score")
                 )
+        incoming.note_deliveries(con, topic.name, order.batch_id)
+        if tally.new and not topic.keeps_text:
+            run(con, "load/note_without_text", topic=topic.name, last_at=tally.last_new_at)
         if tally.first_new_at:
             mark_stale(con, topic.name, tally.first_new_at)
         self._record_coverage(tally)
@@ -107,7 +126,14 @@ class BatchLoad:
             note=receipt.source_error,
         )
         accounting.record_batch(
-            con, self.settings, self.run_id, order, entry, final=True, last_new_at=tally.last_new_at
+            con,
+            self.settings,
+            self.run_id,
+            order,
+            entry,
+            final=True,
+            file=self.file,
+            last_new_at=tally.last_new_at,
         )
         accounting.advance_cursor(con, order, receipt.cursor)
         log.info("%s: %s: %s.", topic.name, order.source, entry)
@@ -115,25 +141,21 @@ class BatchLoad:
     def _record_coverage(self, tally: incoming.Tally) -> None:
         con, order, receipt = self.con, self.order, self.receipt
         if order.kind == "live":
-            coverage.record_missed(con, order.topic, order.source, receipt.missed)
-            coverage.record_covered(con, order.topic, order.source, receipt.covered)
-            coverage.update_gaps(con, order.topic)
+            coverage.record_pull(
+                con, order.topic, order.batch_id, order.source, receipt.covered, receipt.missed
+            )
             if receipt.source_error:
                 record_problem(
                     con, self.run_id, Problem(order.topic, "pull", f"{order.source}: {receipt.source_error}")
                 )
         elif tally.first_at and tally.last_at:
-            coverage.record_files(con, order.topic, tally.first_at, tally.last_at)
+            coverage.record_file(con, order.topic, order.batch_id, tally.first_at, tally.last_at)
 
-    def _tell(self, tally: incoming.Tally, results: list[Result], first_reject: str | None) -> None:
+    def _tell(self, tally: incoming.Tally, results: list[Result]) -> None:
         source = self.order.source
         if not tally.ids_trusted:
             log.info(
                 "%s: its ids repeat over different posts, so identical rows count as separate posts.", source
-            )
-        if first_reject:
-            log.warning(
-                "%s: %s. The table `rejects` lists every rejected row.", source, first_reject.rstrip(".")
             )
         for result in results:
             if result.status in ("failed", "error") and result.check.name not in (

@@ -3,7 +3,7 @@
 import logging
 
 from pipeline import clock
-from pipeline.erasure import retention
+from pipeline.erasure import files
 from pipeline.errors import InputError, MoodshiftError
 from pipeline.intake.batch import Batch, Order
 from pipeline.loading import accounting
@@ -34,9 +34,9 @@ def load(context: Context) -> None:
         context.staging.remove(context.run_folder)
         run(con, "runs/note_staging", run_id=context.run_id, staged=False)
         for topic in context.stored(con):
-            if not topic.settings.keeps_text:
+            if not context.configured(topic).keeps_text:
                 with context.isolated(con, topic.name, "retention"):
-                    retention.delete_inbox_files(con, context.home, topic.name, clock.now())
+                    files.delete_inbox_files(con, context.home, context.configured(topic), clock.now())
         if context.settings.reports.data_docs:
             with context.isolated(con, None, "data docs"):
                 write_data_docs(context.home, validator.validations)
@@ -51,11 +51,13 @@ def _load_or_record_failure(
         receipt = batch.receipt()
         if receipt.error:
             raise (InputError if receipt.bad_input else MoodshiftError)(receipt.error)
+        if receipt.postponed:
+            return
         if accounting.is_overtaken(con, order):
             log.info(
                 "%s: another run pulled %s meanwhile, so this pull is dropped.", order.topic, order.source
             )
-        elif not receipt.postponed:
+        else:
             with transaction(con):
                 recipe = recipe_for(context, batch)
                 BatchLoad(

@@ -4,7 +4,7 @@ import logging
 from importlib.util import find_spec
 
 from pipeline import clock, monitor, reports
-from pipeline.erasure import retention
+from pipeline.erasure import files, retention
 from pipeline.stages.context import Context
 from pipeline.warehouse import backups
 from pipeline.warehouse.session import run, transaction
@@ -38,16 +38,24 @@ def cross_check(context: Context) -> None:
 
 
 def upkeep(context: Context) -> None:
-    home, expired = context.home, False
+    home, now = context.home, clock.now()
     context.progress("Expiring and backing up", 0, None)
     with warehouse_lock(home):
         with connect_locked(home) as con:
-            run(con, "upkeep/expire_records", now=clock.now())
-            for topic in context.stored(con):
+            for stored in context.stored(con):
+                topic = context.configured(stored)
                 with context.isolated(con, topic.name, "retention"), transaction(con):
-                    expired |= retention.expire(con, home, topic, context.configured(topic), clock.now())
-        if expired:
-            backups.compact(home, home.warehouse)
+                    retention.expire_text(con, topic, now)
+                    retention.expire_posts(con, stored, topic, now)
+                    files.delete_inbox_files(con, home, topic, now)
+                    if stored.stale_from or stored.unchecked_from:
+                        files.discard_pages(home, topic.name)
+            with context.isolated(con, None, "retention"), transaction(con):
+                files.discard_abandoned_batches(con, context.staging, now)
+                retention.expire_records(con, now)
+                files.expire_logs(home, now)
+        # Every night, since posts that their network deleted have been erased in between.
+        backups.compact(home, home.warehouse)
         if context.settings.backups:
             log.info("Backed up to %s.", backups.back_up(home, context.settings.backups))
 

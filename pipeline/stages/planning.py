@@ -12,7 +12,7 @@ from pipeline.errors import InputError
 from pipeline.home import folder_name
 from pipeline.intake.batch import INBOX, Batch, Order
 from pipeline.intake.recipe import Recipe
-from pipeline.loading.accounting import settings_digest
+from pipeline.loading.accounting import settled_inbox_files
 from pipeline.settings import Topic, make_topic
 from pipeline.sources import inbox
 from pipeline.sources.bytes.paths import STANDARD_INPUT
@@ -118,12 +118,7 @@ def _source_orders(context: Context, con: Connection, recipe: Recipe) -> list[Or
     ]
 
     present = {_label(path.relative_to(context.home.path)): path for path in inbox.list_inbox(folder)}
-    values = {
-        "topic": topic.name,
-        "present": list(present),
-        "settings": settings_digest(context.settings.topics.get(topic.name, topic)),
-    }
-    settled = dict(run(con, "load/settled_inbox_files", **values).fetchall())
+    settled = settled_inbox_files(con, context.settings.topics.get(topic.name, topic), list(present))
     # A topic that has no entry in moodshift.toml travels with its orders.
     unlisted = None if topic.name in context.settings.topics else topic.model_dump(mode="json")
     return orders + [

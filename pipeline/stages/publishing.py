@@ -38,6 +38,7 @@ def publish(context: Context) -> None:
             context.progress("Checking the results", done, len(topics))
             with context.isolated(con, topic.name, "check"), transaction(con):
                 _check(context, con, validator, topic)
+        run(con, "topics/note_failing", topic=context.only)
         context.progress("Publishing", 0, None)
         publish_history(con, home, context.run_id)
         for topic in context.stored(con):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 import duckdb
@@ -10,8 +11,8 @@ from pipeline import clock
 from pipeline.errors import InputError, MoodshiftError
 from pipeline.home import Home
 from pipeline.resources import sql
-from pipeline.warehouse.migrations import refuse_newer, stored_version
-from pipeline.warehouse.session import connect, quoted
+from pipeline.warehouse.migrations import migrate, refuse_newer, stored_version
+from pipeline.warehouse.session import Connection, connect, quoted, run
 from pipeline.warehouse.writer import resources, write_ahead_log
 
 _PATTERN = "warehouse-*.duckdb"
@@ -20,6 +21,11 @@ _PATTERN = "warehouse-*.duckdb"
 def list_backups(home: Home) -> list[Path]:
     """Oldest first."""
     return sorted(home.backups.glob(_PATTERN))
+
+
+def list_replaced(home: Home) -> list[Path]:
+    """The warehouses that restores have set aside, oldest first."""
+    return sorted(home.backups.glob("replaced-*.duckdb"))
 
 
 def back_up(home: Home, keep: int | None = None) -> Path:
@@ -33,17 +39,28 @@ def back_up(home: Home, keep: int | None = None) -> Path:
     for old in list_backups(home)[:-keep] if keep else ():
         old.unlink()
         old.with_suffix(".toml").unlink(missing_ok=True)
+    # A warehouse that was set aside rotates out as a backup of its day would.
+    kept = list_backups(home)
+    for old in list_replaced(home) if len(kept) == keep else ():
+        if old.name.partition("-")[2] < kept[0].name.partition("-")[2]:
+            old.unlink()
+            write_ahead_log(old).unlink(missing_ok=True)
     return backup
 
 
-def restore(home: Home, backup: Path) -> Path | None:
-    """Put `backup` in the warehouse's place. Returns where the warehouse that was there has been kept."""
+def restore(home: Home, backup: Path, amend: Callable[[Connection], None]) -> Path | None:
+    """Put an amended copy of `backup` in the warehouse's place. Returns where the old one is kept."""
     try:
         with connect(backup, read_only=True) as con:
             refuse_newer(con, backup)
             if not stored_version(con):
                 raise InputError(f"{backup} is not a Moodshift warehouse.")
-        copy = _fresh_copy(home, backup)
+        draft = _fresh_copy(home, backup).replace(home.scratch / "draft.duckdb")
+        with connect(draft, config=resources(home)) as con:
+            migrate(con)
+            run(con, "warehouse/macros")
+            amend(con)
+        copy = _fresh_copy(home, draft)
     except duckdb.Error as error:
         raise InputError(f"{backup} cannot be restored, and nothing was changed: {error}") from None
     replaced = None

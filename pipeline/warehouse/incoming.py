@@ -1,7 +1,8 @@
 """A batch on its way in: which of its posts are new, and storing those.
 
 A post is its time, id, author and text together, so two different posts are never merged. Identical rows
-are one post if the id column can be trusted, and so many copies if not.
+are one post if the id column can be trusted, and so many copies if not. Later versions of an edited post are
+stored but hidden, so that one can take the first one's place if that is unloaded.
 """
 
 from collections.abc import Iterable
@@ -9,10 +10,14 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import polars as pl
+from xxhash import xxh3_64_intdigest
 
 from pipeline.warehouse.session import Connection, query, records, registered, run
 
-KEY_COLUMNS = ["position", "time", "has_id", "platform_id", "id_key", "content_key", "kept", "score", "known"]
+KEY_COLUMNS = [
+    *("position", "time", "rounded_seconds", "has_id", "platform_id", "id_key", "content_key"),
+    *("kept", "score", "known"),
+]
 
 # A few edited posts may share an id. A column in which more than this share do is not an id.
 _MOST_SHARED_IDS = 0.01
@@ -24,6 +29,7 @@ class Tally:
     duplicate: int
     filtered: int
     too_old: int
+    unknown: int  # rows that are not stored yet: new or too old, later versions, and forgotten posts
     scored: int
     known: int
     first_at: datetime | None
@@ -33,18 +39,27 @@ class Tally:
     ids_trusted: bool
 
 
-def sort_out(con: Connection, topic: str, parts: Iterable[pl.DataFrame], *, trust_ids: bool) -> Tally:
+def sort_out(
+    con: Connection, topic: str, source: str, parts: Iterable[pl.DataFrame], *, trust_ids: bool
+) -> Tally:
     """Decide the fate of every row, for `store` to act on. `parts` hold the KEY_COLUMNS."""
     run(con, "load/begin")
     for part in parts:
         with registered(con, "part", part):
             run(con, "load/add_keys")
-    first_at, last_at, with_id = run(con, "load/extent").fetchall()[0]
-    if with_id and not trust_ids:
-        posts, ids = run(con, "load/count_ids").fetchall()[0]
-        trust_ids = posts - ids <= _MOST_SHARED_IDS * posts
-    trusted = trust_ids or not with_id
-    [counts] = records(con, "load/sort_out", topic=topic, trusted=trusted, first_at=first_at, last_at=last_at)
+    [(first_at, last_at, with_id)] = run(con, "load/extent").fetchall()
+    [(versions, posts, ids, repeated_rows)] = run(con, "load/count_ids").fetchall()
+    trusted = trust_ids or posts - ids <= _MOST_SHARED_IDS * (with_id - repeated_rows + posts)
+    [counts] = records(
+        con,
+        "load/sort_out",
+        topic=topic,
+        trusted=trusted,
+        has_edits=versions > ids,
+        lane=_lane(source),
+        first_at=first_at,
+        last_at=last_at,
+    )
     return Tally(**counts, first_at=first_at, last_at=last_at, ids_trusted=trusted)
 
 
@@ -52,15 +67,30 @@ def store(
     con: Connection, topic: str, batch_id: str, source: str, part: pl.DataFrame, *, keep_text: bool
 ) -> None:
     """Store the new posts of one scored part, and reject those that are too old."""
-    if not keep_text:
-        part = part.with_columns(pl.lit(None, pl.String).alias(name) for name in ("id", "author", "text"))
+    names = {"topic": topic, "batch_id": batch_id, "source": source}
     with registered(con, "part", part):
-        run(con, "load/store", topic=topic, batch_id=batch_id, source=source, **_positions(part))
+        run(con, "load/store", **names, keep_text=keep_text, **_positions(part))
+
+
+def note_deliveries(con: Connection, topic: str, batch_id: str) -> None:
+    """Record which posts the batch delivered, whether or not they were new."""
+    run(con, "load/note_deliveries", topic=topic, batch_id=batch_id)
+    run(con, "load/join_runs", topic=topic, batch_id=batch_id)
 
 
 def new_posts(con: Connection, part: pl.DataFrame) -> pl.DataFrame:
     positions = query(con, "load/new_positions", **_positions(part)).pl()
     return part.join(positions, on="position", how="semi", maintain_order="left")
+
+
+def choose_versions(con: Connection, topic: str, since: datetime) -> None:
+    """Let exactly one version of each edited post count, after some have gone or been filtered."""
+    run(con, "load/choose_versions", topic=topic, since=since)
+
+
+def _lane(source: str) -> int:
+    """Where a source's serials start. Kept apart from other sources', a growing file's posts are one run."""
+    return (xxh3_64_intdigest(source.encode()) % (1 << 22) + 1) << 40
 
 
 def _positions(part: pl.DataFrame) -> dict[str, object]:

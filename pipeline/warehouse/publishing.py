@@ -10,7 +10,7 @@ from pathlib import Path
 import duckdb
 
 from pipeline.home import Home
-from pipeline.resources import SQL_FOLDER, sql
+from pipeline.resources import SQL_FOLDER, named_statements, sql
 from pipeline.warehouse import runs
 from pipeline.warehouse.session import Connection, quoted, run, transaction
 from pipeline.warehouse.writer import write_ahead_log
@@ -24,7 +24,7 @@ POSTS_IN_ALL = 1_000_000
 
 def publish_history(con: Connection, home: Home, run_id: str | None = None) -> None:
     """Publish, and close the run. A topic with unchecked results keeps those that were last published."""
-    held = [topic for (topic,) in run(con, "records/held_topics").fetchall()]
+    held = [topic for (topic,) in run(con, "publish/unchecked_topics").fetchall()]
     fresh = home.scratch / "publishing.duckdb"
     with _attached(con, "publish/attach", fresh, "published"):
         with transaction(con):
@@ -67,8 +67,13 @@ def _copy_last_good(con: Connection, home: Home, held: list[str]) -> None:
     try:
         with _attached(con, "publish/attach_previous", previous, "previous"), transaction(con):
             present = {name for (name,) in run(con, "publish/previous_tables").fetchall()}
+            run(con, "erasure/untouched_changes")
             for name in present.intersection([*_names("public"), "posts"]):
-                con.execute(sql("publish/copy_last_good").format(name=name), {"held": held})
+                con.execute(sql("publish/begin_last_good").format(name=name))
+                con.execute(sql("publish/read_last_good").format(name=name), {"held": held})
+                if f"last_good_{name}" in named_statements("erasure"):
+                    run(con, f"erasure/last_good_{name}")
+                con.execute(sql("publish/copy_last_good").format(name=name))
     except duckdb.Error as error:
         log.warning("The last good history of %s cannot be read, and is left out: %s", ", ".join(held), error)
 

@@ -1,4 +1,4 @@
 SELECT topic
 FROM topics
-WHERE stale_from IS NOT NULL OR unchecked_from IS NOT NULL
+WHERE failing AND (stale_from IS NOT NULL OR unchecked_from IS NOT NULL)
 ORDER BY topic

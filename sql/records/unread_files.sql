@@ -1,4 +1,4 @@
 SELECT topic, name, status, recorded_at
 FROM inbox_files
-WHERE status <> 'loaded'
+WHERE status NOT IN ('loaded', 'unloaded')
 ORDER BY topic, name

@@ -1,0 +1,24 @@
+"""Reaching every copy in the warehouse's tables, through the statements of sql/erasure.sql."""
+
+import re
+from typing import Any, Literal
+
+from pipeline.resources import named_statements
+from pipeline.warehouse.session import Connection, run
+
+_QUOTED = re.compile(r"""(?s)(^|\s)["'“].*["'”]""")
+
+
+def in_every_table(con: Connection, action: Literal["erase", "redo", "expire"], **values: Any) -> None:
+    for name in named_statements("erasure"):
+        if name.startswith(f"{action}_"):
+            run(con, f"erasure/{name}", **values)
+
+
+def tables_with(con: Connection, column: str) -> list[str]:
+    return [table for (table,) in run(con, "retention/tables_with", column=column).fetchall()]
+
+
+def without_values(message: str) -> str:
+    """`message` without the cells that it quotes, fit to be kept or logged. SQL has a macro of this name."""
+    return _QUOTED.sub(r"\1…", message)

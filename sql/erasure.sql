@@ -1,0 +1,127 @@
+-- Every table that holds a post's text, author, id or address is named here.
+--
+-- To declare a new copy, add statements with these names. All that share a prefix are run.
+--   erase_TABLE      take out the posts in the temporary table `erasing`
+--   redo_TABLE       drop words that may have come from those posts; the analysis works them out again
+--   expire_TABLE     let go of the text of $topic from before $before
+--   last_good_TABLE  clean the temporary table `last_good`: a held topic's rows from the previous history
+
+-- name: erase_posts
+UPDATE posts
+SET post_id = NULL, author = NULL, text = NULL, url = NULL
+FROM erasing
+WHERE posts.topic = erasing.topic AND posts.serial = erasing.serial AND NOT is_copy;
+
+-- A repost is someone else's act. Only what it repeats goes.
+UPDATE posts
+SET text = NULL, url = NULL
+FROM erasing
+WHERE posts.topic = erasing.topic AND posts.serial = erasing.serial AND is_copy;
+
+-- name: erase_quotes
+DELETE FROM quotes
+USING erasing
+WHERE quotes.topic = erasing.topic AND quotes.posted_at = erasing.posted_at AND quotes.text_key = erasing.text_key
+
+-- name: expire_messages
+UPDATE batches SET note = without_values(note)
+WHERE topic = $topic AND loaded_at < $before AND note <> without_values(note);
+
+UPDATE problems SET message = without_values(message)
+WHERE topic = $topic AND message <> without_values(message)
+    AND run_id IN (SELECT run_id FROM runs WHERE started_at < $before);
+
+UPDATE outbox SET body = without_values(body)
+WHERE topic = $topic AND kind = 'blocked' AND queued_at < $before AND body <> without_values(body);
+
+-- name: expire_posts
+UPDATE topics
+SET text_expired_before = greatest(text_expired_before, $before), revision = revision + 1
+WHERE topic = $topic
+    AND EXISTS (FROM posts WHERE topic = $topic AND posted_at < $before AND coalesce(text, author, post_id, url) IS NOT NULL);
+
+UPDATE posts SET text = NULL, author = NULL, post_id = NULL, url = NULL
+WHERE topic = $topic AND posted_at < $before AND coalesce(text, author, post_id, url) IS NOT NULL;
+
+-- name: expire_quotes
+DELETE FROM quotes WHERE topic = $topic AND posted_at < $before
+
+-- name: expire_rejects
+UPDATE rejects SET content = NULL, reason = without_values(reason)
+WHERE topic = $topic AND least(posted_at, rejected_at) < $before
+    AND (content IS NOT NULL OR reason <> without_values(reason))
+
+-- name: last_good_changes
+UPDATE last_good SET headline = NULL, summary = NULL, terms = NULL
+WHERE (topic, change_id) NOT IN (SELECT (topic, change_id) FROM untouched_changes)
+
+-- name: last_good_explanations
+DELETE FROM last_good WHERE (topic, change_id) NOT IN (SELECT (topic, change_id) FROM untouched_changes)
+
+-- name: last_good_posts
+-- Nothing is shown that the warehouse has let go of, for whatever reason.
+UPDATE last_good SET post_id = NULL, author = NULL, text = NULL, url = NULL
+WHERE coalesce(text, author, post_id, url) IS NOT NULL
+    AND hash(topic, posted_at, post_id, author, text) NOT IN (
+        SELECT hash(topic, posted_at, post_id, author, text)
+        FROM posts
+        WHERE topic IN (SELECT topic FROM last_good) AND posted_at >= (SELECT min(posted_at) FROM last_good)
+    )
+
+-- name: last_good_quotes
+DELETE FROM last_good
+WHERE NOT EXISTS (
+    FROM posts
+    WHERE posts.topic = last_good.topic AND posts.posted_at = last_good.posted_at
+        AND posts.author IS NOT DISTINCT FROM last_good.author
+        AND contains(posts.text, rtrim(last_good.text, '…'))
+)
+
+-- name: last_good_subjects
+DELETE FROM last_good
+USING topics
+WHERE last_good.topic = topics.topic AND coalesce(ended_at, erased_from) >= erased_from
+
+-- name: redo_explanations
+-- Later changes too: the posts may have been part of what they were compared with.
+-- Where the text has expired, the stored words are all there is, and they stay.
+DELETE FROM explanations
+USING changes, topics, (SELECT topic, min(posted_at) AS since FROM erasing WHERE has_text GROUP BY topic) AS erased
+WHERE explanations.topic = changes.topic AND explanations.change_id = changes.change_id
+    AND topics.topic = changes.topic AND erased.topic = changes.topic
+    AND after_until > greatest(since, text_expired_before)
+
+-- name: redo_outbox
+-- An alert that still waits is written again from its change.
+UPDATE outbox
+SET title = concat(outbox.topic, ': ', coalesce(signal || ' ' || direction, kind)), body = 'See the report.'
+FROM (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
+WHERE outbox.topic = erased.topic AND kind IN ('change', 'digest') AND queued_at >= since
+
+-- name: redo_term_counts
+-- Without the text, any term that these posts could account for by themselves may be theirs.
+DELETE FROM term_counts
+USING (
+    SELECT topic, to_timestamp(grid_second(posted_at, 60)) AS slice_start, count(*) AS posts FROM erasing GROUP BY ALL
+) AS erased
+WHERE term_counts.topic = erased.topic AND term_counts.slice_start = erased.slice_start AND texts - error <= posts;
+
+DELETE FROM counted_texts
+USING erasing
+WHERE counted_texts.topic = erasing.topic AND counted_texts.text_key = erasing.text_key
+    AND slice_start = to_timestamp(grid_second(posted_at, 60));
+
+-- name: redo_topics
+UPDATE topics
+SET erased_from = least(erased_from, since)
+FROM (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
+WHERE topics.topic = erased.topic
+
+-- name: untouched_changes
+CREATE OR REPLACE TEMP TABLE untouched_changes AS
+SELECT DISTINCT topic, published.change_id
+FROM previous.changes AS published
+JOIN topics USING (topic)
+LEFT JOIN changes USING (topic, change_id)
+WHERE erased_from IS NULL OR greatest(after_until, published.ended_at, published.detected_at) < erased_from
+    AND after_until IS NOT NULL
