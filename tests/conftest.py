@@ -14,6 +14,9 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# No test may reach the real services. One that wants these sources points them at a server of its own.
+os.environ["MOODSHIFT_JETSTREAM_URL"] = os.environ["MOODSHIFT_HACKERNEWS_URL"] = "no address was given"
+
 
 @pytest.fixture(scope="session")
 def shared():

@@ -46,8 +46,8 @@ class Bluesky(Connector[BlueskySource]):
 
     def _sign_in(self, expired: Record | None) -> Record:
         """The stored session, unless it is the expired one. Logins are rationed, so they come last."""
-        handle = self.client.required_secret(self.secret_name("HANDLE")).removeprefix("@")
-        password = self.client.required_secret(self.secret_name("PASSWORD"))
+        handle = self.client.required_secret(self.source.secret_name("HANDLE")).removeprefix("@")
+        password = self.client.required_secret(self.source.secret_name("PASSWORD"))
         with SessionFile(self.sessions, "bluesky", self.source.url, handle).edit() as stored:
             if not stored or stored == expired:
                 stored.update((stored and self._refresh(stored)) or self._log_in(handle, password))
@@ -69,7 +69,7 @@ class Bluesky(Connector[BlueskySource]):
                 "POST", url, _is_session, json={"identifier": handle, "password": password}
             )
         except RefusedError as error:
-            names = f"{self.secret_name('HANDLE')} and {self.secret_name('PASSWORD')}"
+            names = f"{self.source.secret_name('HANDLE')} and {self.source.secret_name('PASSWORD')}"
             raise ServiceError(f"The login was refused; check {names}. {error}") from None
         return _session(body, self.source.url)
 

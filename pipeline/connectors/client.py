@@ -32,7 +32,7 @@ _requesting = ContextVar("requesting", default=False)
 for _name in ("httpx", "httpcore.http11", "httpcore.proxy"):
     logging.getLogger(_name).addFilter(lambda record: not _requesting.get())
 
-_certificates = cache(httpx.create_ssl_context)
+certificates = cache(httpx.create_ssl_context)
 
 
 class RefusedError(ServiceError):
@@ -52,7 +52,7 @@ class Client:
         self._patience = float(source.max_wait)
         self._resume_at = timer.now()
         headers = {"User-Agent": AGENT, "Accept-Encoding": "gzip"}
-        self._http = httpx.Client(headers=headers, timeout=source.timeout, verify=_certificates())
+        self._http = httpx.Client(headers=headers, timeout=source.timeout, verify=certificates())
 
     def __enter__(self) -> "Client":
         return self
@@ -96,11 +96,15 @@ class Client:
 
     def fetch(self, method: str, url: str | httpx.URL, decode: Callable[[Reply], T], **request: Any) -> T:
         """`decode` of the reply. Tries again after a passing failure, which `decode` may raise too."""
+        return self.persist(lambda: decode(self._send(method, url, **request)))
+
+    def persist(self, call: Callable[[], T]) -> T:
+        """What `call` returns, within the rate limit and after as many tries as are allowed."""
         attempt = 0
         while True:
             self._respect_rate_limit()
             try:
-                return decode(self._send(method, url, **request))
+                return call()
             except PassingError as error:
                 attempt += 1
                 back_off = 2 ** (attempt - 1) * random.uniform(1, 1.25)
@@ -125,6 +129,10 @@ class Client:
             raise PassingError("The connection dropped in the middle of a reply.") from None
         finally:
             _requesting.reset(quiet)
+        return self.heed(reply)
+
+    def heed(self, reply: Reply) -> Reply:
+        """Note the pause that `reply` asks for. Raises PassingError if it is worth asking again."""
         now = self.timer.now()
         if (pause := pause_asked(reply.headers, now, refused=reply.status == 429)) is not None:
             self._resume_at = now + timedelta(seconds=min(pause, LONGEST_PAUSE))

@@ -9,10 +9,11 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from pipeline.clock import iso
 from pipeline.connectors.client import Client
 from pipeline.errors import MoodshiftError
-from pipeline.settings.sources import Search
+from pipeline.settings.sources import Listing
+from pipeline.sources.chunk import Chunk
 from pipeline.sources.networks.records import Post
 
-S = TypeVar("S", bound=Search)
+S = TypeVar("S", bound=Listing)
 
 
 class CapReachedError(MoodshiftError):
@@ -71,8 +72,9 @@ class Connector(ABC, Generic[S]):
         page = self.page(Request(until - timedelta(days=1), until, None, room=10))
         return describe([listed.at for listed in page.posts])
 
-    def secret_name(self, field: str) -> str:
-        return f"{self.source.credentials.upper()}_{field}"
+    def sift(self, chunk: Chunk) -> Chunk:
+        """`chunk` without the posts that the service should not have listed."""
+        return chunk
 
 
 def describe(times: list[datetime | None]) -> str:

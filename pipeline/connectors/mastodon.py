@@ -37,7 +37,7 @@ class Mastodon(Connector[MastodonSource]):
         )
 
     def _get(self, path: str, kind: type, query: Record | None = None) -> Any:
-        token = self.client.secret(self.secret_name("TOKEN"))
+        token = self.client.secret(self.source.secret_name("TOKEN"))
         headers = self.client.bearer(token) if token else {}
         url = f"{self.source.url}/api/{path}"
         return self.client.json(
@@ -58,8 +58,9 @@ class Mastodon(Connector[MastodonSource]):
             return
         if "authenticated" not in levels:
             raise ServiceError("This server has switched its hashtag timelines off. Use another server.")
-        if not self.client.secret(self.secret_name("TOKEN")):
+        if not self.client.secret(self.source.secret_name("TOKEN")):
             raise ServiceError(self._token_advice())
 
     def _token_advice(self) -> str:
-        return f"This server wants a valid token with the scope read:statuses in {self.secret_name('TOKEN')}."
+        name = self.source.secret_name("TOKEN")
+        return f"This server wants a valid token with the scope read:statuses in {name}."

@@ -33,7 +33,7 @@ def catch_up(connector: Connector[Any], cursor: Cursor | None, emit: Callable[[C
     start = now - timedelta(seconds=source.lookback)
     backlog = Backlog.restore(cursor) if cursor else Backlog(start, start)
     backlog.extend_to(now)
-    outcome, harvest = Outcome(None), _Harvest(emit, source.max_posts)
+    outcome, harvest = Outcome(None), _Harvest(lambda chunk: emit(connector.sift(chunk)), source.max_posts)
     horizon = max(backlog.began, now - connector.reach) if connector.reach else backlog.began
     _give_up_old(backlog, horizon, outcome)
     try:

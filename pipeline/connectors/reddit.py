@@ -50,8 +50,8 @@ class Reddit(Connector[RedditSource]):
         return self.client.json("GET", url, _is_listing, params=query, headers=headers)["data"]
 
     def _access_token(self, refused: str | None) -> str:
-        app = self.client.required_secret(self.secret_name("ID"))
-        secret = self.client.required_secret(self.secret_name("SECRET"))
+        app = self.client.required_secret(self.source.secret_name("ID"))
+        secret = self.client.required_secret(self.source.secret_name("SECRET"))
         now = self.client.timer.now().timestamp()
         with SessionFile(self.sessions, "reddit", self.source.url, app).edit() as stored:
             if stored.get("expires", 0) <= now + RENEW_EARLY_SECONDS or stored["token"] == refused:
@@ -68,7 +68,7 @@ class Reddit(Connector[RedditSource]):
                 "POST", url, _is_grant, data=form, auth=(app, secret), headers=self._agent()
             )
         except RefusedError as error:
-            names = f"{self.secret_name('ID')} and {self.secret_name('SECRET')}"
+            names = f"{self.source.secret_name('ID')} and {self.source.secret_name('SECRET')}"
             raise ServiceError(f"The login was refused; check {names}. {error}") from None
 
     def _agent(self) -> Record:

@@ -6,6 +6,7 @@ from typing import Any
 from pipeline.connectors.bluesky import Bluesky
 from pipeline.connectors.client import Client
 from pipeline.connectors.connector import Connector
+from pipeline.connectors.hackernews import HackerNews
 from pipeline.connectors.mastodon import Mastodon
 from pipeline.connectors.reddit import Reddit
 from pipeline.connectors.x import X
@@ -16,6 +17,7 @@ CONNECTORS: dict[str, type[Connector[Any]]] = {
     "mastodon": Mastodon,
     "x": X,
     "reddit": Reddit,
+    "hackernews": HackerNews,
 }
 
 

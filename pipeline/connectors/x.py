@@ -77,12 +77,12 @@ class X(Connector[XSource]):
         }
         query = present(query=self.source.query, max_results=size, sort_order="recency", **window)
         url = f"{self.source.url}/2/tweets/search/recent"
-        headers = self.client.bearer(self.client.required_secret(self.secret_name("TOKEN")))
+        headers = self.client.bearer(self.client.required_secret(self.source.secret_name("TOKEN")))
         try:
             return self.client.json("GET", url, _is_page, params=query | self._fields, headers=headers)
         except RefusedError as error:
             if error.reply.status == 401:
-                raise ServiceError(f"{self.secret_name('TOKEN')} was refused. {error}") from None
+                raise ServiceError(f"{self.source.secret_name('TOKEN')} was refused. {error}") from None
             misspelt = error.reply.status == 400 and re.search(
                 rb"tweet\.fields|_tweet|expansions", error.reply.body
             )

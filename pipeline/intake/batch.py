@@ -17,7 +17,7 @@ from pipeline.settings import Settings, Topic, make_topic
 INBOX = "inbox"
 SETTINGS_MOVED = "the settings changed during the run, so the batch is left for the next one"
 
-Shelf = Literal["raw", "scored", "rejects"]
+Shelf = Literal["raw", "scored", "rejects", "deletions"]
 
 
 class Order(BaseModel):
@@ -56,6 +56,7 @@ class Receipt(BaseModel):
     cursor: dict[str, Any] | None = None
     covered: list[tuple[datetime, datetime]] = []
     missed: list[tuple[datetime, datetime, str]] = []
+    has_deletions: bool = False
     source_error: str | None = None  # a live source broke off; what it gave before that is good
     error: str | None = None  # nothing could be pulled
     bad_input: bool = False
@@ -93,6 +94,15 @@ class Batch:
 
     def get(self, shelf: Shelf, part: int, columns: list[str] | None = None) -> pl.DataFrame:
         return pl.read_parquet(self.staging.read(self._key(shelf, part)), columns=columns)
+
+    def put_deletions(self, post_ids: list[str], authors: list[str]) -> None:
+        """What was deleted on the network. It is too much for the receipt, which every stage reads."""
+        names = pl.List(pl.String)
+        self.put("deletions", 0, pl.DataFrame([[post_ids], [authors]], {"post_ids": names, "authors": names}))
+
+    def deletions(self) -> tuple[list[str], list[str]]:
+        post_ids, authors = self.get("deletions", 0).row(0)
+        return post_ids, authors
 
     def holds(self, shelf: Shelf, part: int) -> bool:
         return self.staging.holds(self._key(shelf, part))

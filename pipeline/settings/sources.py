@@ -3,9 +3,10 @@
 A source's `name` files its cursor and its coverage. It differs whenever the query does, and holds no secret.
 """
 
+import os
 import re
 from hashlib import sha256
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 from urllib.parse import SplitResult, urlsplit
 
 from pydantic import (
@@ -40,15 +41,32 @@ def server_address(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc.lower()}{parts.path.rstrip('/')}"
 
 
+def _stream_address(url: str) -> str:
+    """A server alone means the first wire, which every Jetstream speaks."""
+    address = server_address(re.sub("^ws(s?)://", r"http\1://", url))
+    return f"ws{address.removeprefix('http')}{'' if urlsplit(address).path else '/subscribe'}"
+
+
+def _unless_set(variable: str, usual: str) -> Any:
+    """A default address that the environment can replace, for a mirror or a test."""
+    return Field(default_factory=lambda: os.environ.get(variable) or usual, validate_default=True)
+
+
 def _variable(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]{0,63}", name):
         raise ValueError("write a name of letters, digits and _, not the secret itself.")
     return name
 
 
+def one_or_many(given: Any) -> Any:
+    return [given] if isinstance(given, str) else given
+
+
 def _has_type(given: Any) -> Any:
     if isinstance(given, dict) and "type" not in given:
-        raise ValueError("a source needs a type: bluesky, mastodon, x, reddit or feed.")
+        raise ValueError(
+            "a source needs a type: jetstream, hackernews, bluesky, mastodon, x, reddit or feed."
+        )
     return given
 
 
@@ -57,23 +75,78 @@ Variable = Annotated[str, AfterValidator(_variable)]
 Query = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=4096)]
 Timeout = Annotated[Duration, Field(ge=1, le=10 * MINUTE)]
 Reach = Annotated[Duration, Field(le=365 * DAY)]
+Word = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Wait = Annotated[Duration, Field(le=HOUR)]
 
 
-class Search(Section):
+class Listing(Section):
     """What the sources that page through a network's posts share."""
 
+    usual_url: ClassVar[str | None] = None
+
     url: Server
-    credentials: Variable
     lookback: Reach = DAY
     overlap: Reach = 10 * MINUTE
     max_posts: Annotated[int, Field(ge=10)] = 50_000
-    max_wait: Annotated[Duration, Field(le=HOUR)] = 5 * MINUTE
+    max_wait: Wait = 5 * MINUTE
     timeout: Timeout = 30
 
     @property
     def _at_server(self) -> str:
-        usual = self.url == type(self).model_fields["url"].default
+        usual = self.url == (self.usual_url or type(self).model_fields["url"].default)
         return "" if usual else f" at {self.url.partition('://')[2]}"
+
+
+class Search(Listing):
+    """A listing that may need an account."""
+
+    credentials: Variable
+
+    def secret_name(self, field: str) -> str:
+        return f"{self.credentials.upper()}_{field}"
+
+
+class JetstreamSource(Section):
+    usual_url: ClassVar[str] = "wss://jetstream2.us-east.bsky.network/subscribe"
+
+    type: Literal["jetstream"]
+    url: Annotated[str, AfterValidator(_stream_address)] = _unless_set("MOODSHIFT_JETSTREAM_URL", usual_url)
+    keywords: Annotated[tuple[Word, ...], BeforeValidator(one_or_many)] = ()
+    # The whole network is replayed, however few of its posts are wanted.
+    lookback: Reach = HOUR
+    overlap: Reach = 2
+    max_time: Annotated[Duration, Field(ge=1, le=HOUR)] = 10 * MINUTE
+    max_wait: Wait = MINUTE
+    timeout: Timeout = 10
+
+    @property
+    def is_second_wire(self) -> bool:
+        return "/xrpc/" in self.url
+
+    @property
+    def name(self) -> str:
+        """The cursor is a time, so it holds on either wire and on any of Bluesky's own servers."""
+        server = urlsplit(self.url).netloc
+        at_server = "" if server.endswith(".bsky.network") else f" at {server}"
+        return f"jetstream: {', '.join(sorted(self.keywords)) or 'posts'}{at_server}"
+
+
+class HackerNewsSource(Listing):
+    usual_url: ClassVar[str] = "https://hn.algolia.com"
+
+    type: Literal["hackernews"]
+    query: Annotated[Query, StringConstraints(max_length=512)] | None = None
+    comments: bool = True
+    url: Server = _unless_set("MOODSHIFT_HACKERNEWS_URL", usual_url)
+    # A topic has few posts here, and a week of them shows its rhythm.
+    lookback: Reach = 7 * DAY
+    timeout: Timeout = 10
+
+    @property
+    def name(self) -> str:
+        return (
+            f"hackernews: {self.query or 'everything'}{'' if self.comments else ', stories'}{self._at_server}"
+        )
 
 
 class BlueskySource(Search):
@@ -158,7 +231,7 @@ class FeedSource(Section):
     type: Literal["feed"]
     url: str | None = Field(default=None, repr=False)
     url_env: Variable | None = None
-    max_wait: Annotated[Duration, Field(le=HOUR)] = MINUTE
+    max_wait: Wait = MINUTE
     timeout: Timeout = 30
 
     @field_validator("url")
@@ -185,7 +258,18 @@ class FeedSource(Section):
 
 
 Source = Annotated[
-    BlueskySource | MastodonSource | XSource | RedditSource | FeedSource,
+    JetstreamSource | HackerNewsSource | BlueskySource | MastodonSource | XSource | RedditSource | FeedSource,
     Field(discriminator="type"),
     BeforeValidator(_has_type),
 ]
+
+
+def for_each_keyword(sources: tuple[Source, ...], keywords: tuple[str, ...]) -> tuple[Source, ...]:
+    """Hacker News has no "or", so a source with no query becomes one for each of the topic's keywords."""
+    spread: list[Source] = []
+    for source in sources:
+        if isinstance(source, HackerNewsSource) and not source.query and keywords:
+            spread += [source.model_copy(update={"query": keyword}) for keyword in dict.fromkeys(keywords)]
+        else:
+            spread.append(source)
+    return tuple(spread)

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, StringConstraints, field_validator, model_validator
+from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
 from pipeline.durations import DAY, HOUR
 from pipeline.errors import suggest
@@ -12,9 +12,7 @@ from pipeline.settings.alerts import Alert
 from pipeline.settings.base import DurationOrAuto, DurationOrForever, Section, Zone
 from pipeline.settings.detection import PAPER_DETECTORS, Detector, FalseAlarms
 from pipeline.settings.quality import Quality
-from pipeline.settings.sources import Source
-
-Word = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+from pipeline.settings.sources import Source, Word, for_each_keyword, one_or_many
 
 # Tasoulis et al., "Real Time Sentiment Change Detection of Twitter Data Streams".
 _PAPER: dict[str, Any] = {"scorer": "bing", "lang": "en", "detectors": PAPER_DETECTORS}
@@ -24,7 +22,6 @@ class Topic(Section):
     name: Annotated[str, StringConstraints(min_length=1, max_length=200)]
     preset: Literal["paper"] | None = None
 
-    sources: tuple[Source, ...] = ()
     text_column: str | None = None
     time_column: str | None = None
     id_column: str | None = None
@@ -36,6 +33,7 @@ class Topic(Section):
     keywords: tuple[Word, ...] = ()
     exclude: tuple[Word, ...] = ()
     lang: str = "en"
+    sources: tuple[Source, ...] = ()  # after the keywords, which it may need
 
     scorer: str = "social"
     words: dict[Word, float] = Field(default_factory=dict)
@@ -60,7 +58,12 @@ class Topic(Section):
     @field_validator("keywords", "exclude", mode="before")
     @classmethod
     def _one_or_many(cls, given: Any) -> Any:
-        return [given] if isinstance(given, str) else given
+        return one_or_many(given)
+
+    @field_validator("sources")
+    @classmethod
+    def _search_for_keywords(cls, sources: tuple[Source, ...], info: ValidationInfo) -> tuple[Source, ...]:
+        return for_each_keyword(sources, info.data.get("keywords", ()))
 
     @field_validator("name")
     @classmethod

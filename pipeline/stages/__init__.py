@@ -30,19 +30,19 @@ def begin(home: Home, run_id: str, kind: str) -> None:
 
 def plan(home: Home, run_id: str, kind: str) -> list[Job]:
     """Open a run, and order a batch from each live source and each new inbox file."""
-    from pipeline.stages import lifecycle, planning
+    from pipeline.stages import lifecycle, planning, pulling
 
     context = _context(home, run_id)
     lifecycle.begin(context, kind)
-    return deal(planning.plan(context))
+    groups = pulling.together(context, planning.plan(context))
+    return [[batch.folder for group in job for batch in group] for job in deal(groups)]
 
 
 def pull(home: Home, job: Job, credential: Callable[[str], str | None] | None = None) -> list[Job]:
     """Stage the job's batches as parts."""
     from pipeline.stages import pulling
 
-    context = _context(home)
-    return deal(part for folder in job for part in pulling.pull(context, folder, credential))
+    return deal(pulling.pull(_context(home), job, credential))
 
 
 def regroup(pulled: Iterable[list[Job] | None]) -> list[Job]:

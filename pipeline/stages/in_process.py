@@ -25,8 +25,8 @@ def pull_and_analyse(
     if revise:
         batches = [batch for batch in batches if _revised(batch, revise(batch.order()))]
     with ThreadPoolExecutor(_SCORING_THREADS) as pool:
-        for batch in batches:
-            _pull_and_score(context, batch, pool)
+        for group in pulling.together(context, (batch.folder for batch in batches)):
+            _pull_and_score(context, group, pool)
     loading.load(context)
     analysis.analyse(context)
     nightly.cross_check(context)
@@ -47,11 +47,12 @@ def _revised(batch: Batch, order: Order | None) -> bool:
     return order is not None
 
 
-def _pull_and_score(context: Context, batch: Batch, pool: ThreadPoolExecutor) -> None:
+def _pull_and_score(context: Context, batches: list[Batch], pool: ThreadPoolExecutor) -> None:
     """Score each part as it is read, so that raw parts need not be staged."""
-    scoring_now: deque[Future[None]] = deque()
+    scoring_by_batch: dict[str, deque[Future[None]]] = {batch.folder: deque() for batch in batches}
 
-    def score(number: int, posts: pl.DataFrame) -> None:
+    def score(batch: Batch, number: int, posts: pl.DataFrame) -> None:
+        scoring_now = scoring_by_batch[batch.folder]
         import_meanwhile()
         if len(scoring_now) >= _SCORING_THREADS:
             scoring_now.popleft().result()
@@ -59,7 +60,9 @@ def _pull_and_score(context: Context, batch: Batch, pool: ThreadPoolExecutor) ->
             pool.submit(scoring.score_part, batch, scoring.recipe_for(context, batch), number, posts)
         )
 
-    pulling.pull_batch(context, batch, None, score)
-    failures = [error for future in scoring_now if isinstance(error := future.exception(), Exception)]
-    if failures and not batch.receipt().error:
-        batch.file(Receipt(error=describe(failures[0])))
+    pulling.pull_batches(context, batches, None, score)
+    for batch in batches:
+        endings = [future.exception() for future in scoring_by_batch[batch.folder]]
+        failures = [error for error in endings if isinstance(error, Exception)]
+        if failures and not batch.receipt().error:
+            batch.file(Receipt(error=describe(failures[0])))

@@ -1,7 +1,10 @@
-"""Models of the four APIs, written from their documentation: paging, tokens, rate headers and limits."""
+"""Models of the APIs, written from their documentation: paging, tokens, rate headers and limits."""
 
 import base64
+import html
 import json
+import operator
+import re
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import ClassVar
@@ -266,6 +269,47 @@ class Reddit(Network):
         return {"X-Ratelimit-Remaining": f"{remaining}.0", "X-Ratelimit-Reset": seconds}
 
 
+class HackerNews(Network):
+    settings: ClassVar = {"type": "hackernews"}
+    ceiling = 1000
+
+    def is_listing(self, call):
+        return call.path == "/api/v1/search_by_date"
+
+    def listing(self, call, size):
+        query = call.query
+        start = int(query.get("page", 0)) * int(query["hitsPerPage"])
+        if start >= self.ceiling:
+            return Answer(
+                {"hits": [], "nbHits": 0, "message": "you can only fetch the 1000 hits for this query"}
+            )
+        bounds = re.findall(r"created_at_i([<>]=?)(\d+)(?:,|$)", query["numericFilters"])
+        compare = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+        hits = [
+            item
+            for item in self.newest_first()
+            if all(compare[sign](int(item.at.timestamp()), int(second)) for sign, second in bounds)
+            and query.get("query", "").lower() in item.text.lower()
+        ]
+        page = hits[start : min(start + min(size, int(query["hitsPerPage"])), self.ceiling)]
+        return Answer({"hits": [self.hit(item) for item in page], "nbHits": len(hits)})
+
+    fault_expired = Network.fault_short  # there is no token
+
+    def hit(self, item):
+        return {
+            "objectID": str(item.number),
+            "created_at_i": int(item.at.timestamp()),
+            "author": f"user{item.number % 97}",
+            "title": None,
+            "story_title": "Not what this comment says",
+            "comment_text": html.escape(item.text),
+        }
+
+    def rate_headers(self, remaining, seconds):
+        return {} if remaining else {"Retry-After": seconds}
+
+
 class Feed(Network):
     settings: ClassVar = {"type": "feed"}
     page_size, dates, guids = 20, "fixed", True
@@ -285,4 +329,4 @@ class Feed(Network):
         return f"<item><title>{item.text}</title>{guid}{date}</item>"
 
 
-PAGED = [Bluesky, Mastodon, X, Reddit]
+PAGED = [Bluesky, Mastodon, X, Reddit, HackerNews]

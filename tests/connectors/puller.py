@@ -3,7 +3,7 @@
 import json
 from datetime import timedelta
 
-from pipeline.connectors import pull
+from pipeline.connectors import Wish, pull
 from pipeline.settings import make_topic
 from tests.connectors.networks import CREDENTIALS
 
@@ -21,13 +21,9 @@ class Puller:
 
     def pull(self):
         chunks = []
-        outcome = pull(
-            self.source,
-            self.cursor,
-            sessions=self.sessions,
-            emit=chunks.append,
-            credential=self.credentials.get,
-            timer=self.server.timer,
+        wish = Wish(self.source, self.cursor, chunks.append)
+        [outcome] = pull(
+            [wish], sessions=self.sessions, credential=self.credentials.get, timer=self.server.timer
         )
         self.cursor = json.loads(json.dumps(outcome.cursor))
         self.covered += outcome.covered

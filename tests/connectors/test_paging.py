@@ -165,9 +165,7 @@ def test_a_reply_that_never_changes_ends_the_pull(connect, network):
     honest = server.listing
 
     def always_the_first_page(call, size):
-        call.query = {
-            k: v for k, v in call.query.items() if k not in ("cursor", "max_id", "next_token", "after")
-        }
+        call.query = server.listings()[0].query
         return honest(call, size)
 
     server.listing = always_the_first_page

@@ -64,7 +64,7 @@ def run_at(monkeypatch):
 
 
 def test_five_sources_lose_and_double_nothing_while_one_fails(serve, run, tmp_path):
-    servers = [serve(network) for network in (*PAGED, Feed)]
+    servers = [serve(network) for network in (*PAGED[:4], Feed)]
     for server in servers[:4]:
         talk(server, 55, 2, 5)
     talk(servers[4], 55, 2, 0.3)

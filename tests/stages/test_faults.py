@@ -57,7 +57,7 @@ for line in sys.stdin:
 """
 STEPS = [
     "stages.planning.plan",
-    "stages.pulling.pull_batch",
+    "stages.pulling.pull_batches",
     "stages.scoring.score_part",
     "stages.loading.load",
     "stages.analysis.analyse",

@@ -6,16 +6,17 @@ The id is the post's at:// address.
 from datetime import datetime
 from typing import Any
 
+from pipeline.sources.networks import jetstream
 from pipeline.sources.networks.records import Post, Record, objects, part
 from pipeline.sources.posts.assemble import EARLIEST
 
 NAME = "Bluesky"
 
-_COLLECTION = "app.bsky.feed.post"
+COLLECTION = "app.bsky.feed.post"
 
 
 def recognises(record: Record) -> bool:
-    if "did" in record and "kind" in record:
+    if jetstream.event(record):
         return True
     if "record" in record or "value" in record:
         return str(record.get("uri")).startswith("at://") and bool(_body(record))
@@ -25,14 +26,19 @@ def recognises(record: Record) -> bool:
 
 
 def posts(record: Record) -> list[Post]:
-    if "did" in record and "kind" in record:
-        return _event(record)
+    if event := jetstream.event(record):
+        return _event(event)
     if "uri" in record:
-        is_post = _body(record).get("$type", _COLLECTION) == _COLLECTION
+        is_post = _body(record).get("$type", COLLECTION) == COLLECTION
         return [_view(record)] if is_post else []
     if str(part(record, "reason").get("$type")).endswith("reasonRepost"):
         return [_repost(record)]
     return [post for item in _contents(record) for post in posts(item)]
+
+
+def address(event: Record) -> str:
+    """The id of the post that a Jetstream event creates or deletes."""
+    return f"at://{event['did']}/{COLLECTION}/{part(event, 'commit').get('rkey')}"
 
 
 def _contents(record: Record) -> list[Record]:
@@ -62,12 +68,11 @@ def _repost(item: Record) -> Post:
 
 def _event(event: Record) -> list[Post]:
     commit = part(event, "commit")
-    if commit.get("operation") != "create" or commit.get("collection") != _COLLECTION:
+    if commit.get("operation") != "create" or commit.get("collection") != COLLECTION:
         return []
     body, seen = part(commit, "record"), event.get("time_us")
-    uri = f"at://{event['did']}/{_COLLECTION}/{commit.get('rkey')}"
     time = _earlier(body.get("createdAt"), seen)
-    return [Post(event, uri, time, event["did"], body.get("text"), _language(body))]
+    return [Post(event, address(event), time, event["did"], body.get("text"), _language(body))]
 
 
 def _language(body: Record) -> Any:
