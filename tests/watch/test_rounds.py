@@ -26,7 +26,7 @@ def test_a_failing_source_rests_while_the_others_go_on_and_the_records_stay_few(
     broken.down = True
     next_round, asked = round_runner(home), []
     for number in range(5):
-        sound.post(clock.now(), f"a lovely cup of tea, number {number}")
+        sound.post(clock.now() - timedelta(seconds=2), f"a lovely cup of tea, number {number}")
         broken.down = number < 2
         calls = len(broken.calls)
         with caplog.at_level(logging.ERROR):
