@@ -1,6 +1,6 @@
 -- name: clear
-DELETE FROM bins WHERE topic = $topic AND bin_start >= $since;
-DELETE FROM keyword_bins WHERE topic = $topic AND bin_start >= $since;
+DELETE FROM bins WHERE topic = $topic AND bin_start >= $bins_from;
+DELETE FROM keyword_bins WHERE topic = $topic AND bin_start >= $bins_from;
 DELETE FROM rollups WHERE topic = $topic AND bin_seconds = 3600 AND bin_start >= $since;
 DELETE FROM score_counts WHERE topic = $topic AND hour_start >= $since;
 
@@ -11,23 +11,13 @@ DELETE FROM keyword_bins WHERE topic = $topic;
 -- name: fill
 INSERT INTO bins
 SELECT $topic, bin_start, posts, scored, texts, reposts, score, positive, neutral, negative, first_at, last_at
-FROM binned_posts($topic, $bin_seconds, $since, $until)
+FROM binned_posts($topic, $bin_seconds, $bins_from, $until)
 ORDER BY bin_start;
 
 INSERT INTO rollups
 SELECT $topic, 3600, bin_start, posts, scored, texts, score, positive, neutral, negative
 FROM binned_posts($topic, 3600, $since, $until)
 ORDER BY bin_start;
-
-INSERT INTO keyword_bins
-SELECT $topic, to_timestamp(grid_second(posted_at, $bin_seconds)) AS bin_start, keyword, count(*)
-FROM (
-    SELECT posted_at, unnest(keywords) AS keyword
-    FROM counted_posts
-    WHERE topic = $topic AND posted_at >= $since AND posted_at < $until
-)
-GROUP BY bin_start, keyword
-ORDER BY bin_start, keyword;
 
 INSERT INTO score_counts
 SELECT $topic, to_timestamp(hour), tenths / 10, count(*)
@@ -38,6 +28,17 @@ FROM (
 )
 GROUP BY hour, tenths
 ORDER BY hour, tenths;
+
+-- name: fill_keywords
+INSERT INTO keyword_bins
+SELECT $topic, to_timestamp(grid_second(posted_at, $bin_seconds)) AS bin_start, keyword, count(*)
+FROM (
+    SELECT posted_at, unnest(keywords) AS keyword
+    FROM counted_posts
+    WHERE topic = $topic AND posted_at >= $bins_from AND posted_at < $until
+)
+GROUP BY bin_start, keyword
+ORDER BY bin_start, keyword;
 
 -- name: roll_up_days
 DELETE FROM rollups WHERE topic = $topic AND bin_seconds = 86400 AND bin_start >= $since;

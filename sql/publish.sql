@@ -9,7 +9,9 @@ ATTACH {path} AS previous (READ_ONLY)
 CREATE OR REPLACE TEMP TABLE last_good AS FROM published.{name} LIMIT 0
 
 -- name: checkpoint
-CHECKPOINT published
+-- Merging row groups would write settled rows again.
+SET max_vacuum_tasks = 0;
+CHECKPOINT published;
 
 -- name: close_run
 UPDATE published.runs SET status = $status, finished_at = now() WHERE run_id = $run_id
@@ -21,7 +23,7 @@ INSERT INTO published.{name} FROM last_good
 INSERT INTO published.posts
 SELECT topic, posted_at, post_id, author, text, lang, repost, score, positive, neutral, negative, url, rounded_seconds
 FROM counted_posts
-WHERE topic = $topic AND posted_at >= $since
+WHERE topic IN (SELECT unnest($topics::VARCHAR[])) AND posted_at >= coalesce($since::TIMESTAMPTZ, '-infinity')
 
 -- name: copy_records
 CREATE TABLE published.{name} AS
@@ -61,16 +63,31 @@ SELECT table_name FROM duckdb_tables() WHERE database_name = 'previous'
 INSERT INTO last_good BY NAME SELECT * FROM previous.{name} WHERE list_contains($held::VARCHAR[], topic)
 
 -- name: recent_posts_from
-WITH newest_first AS (
-    SELECT topic, bin_start, sum(posts) OVER (PARTITION BY topic ORDER BY bin_start DESC) - posts AS newer
+-- The bin from which each topic has its share of posts; NULL if all of them fit. First the day, then the bin.
+WITH days AS (
+    SELECT
+        topic, bin_start AS day, posts,
+        least($each, $total // (SELECT count(*) FROM topics))
+        - sum(posts) OVER (PARTITION BY topic ORDER BY bin_start DESC) + posts AS room
     FROM rollups
-    WHERE bin_seconds = 3600 AND NOT list_contains($held::VARCHAR[], topic)
+    WHERE bin_seconds = 86400 AND NOT list_contains($held::VARCHAR[], topic)
+), last_days AS (
+    SELECT topic, day, day + INTERVAL 24 HOUR AS next_day, room FROM days WHERE room > 0 AND room <= posts
+), fitting AS (
+    SELECT bins.topic, bin_start
+    FROM bins
+    JOIN last_days ON last_days.topic = bins.topic AND bin_start >= day AND bin_start < next_day
+    QUALIFY sum(posts) OVER (PARTITION BY bins.topic ORDER BY bin_start DESC) - posts < room
 )
-SELECT topic, min(bin_start)
-FROM newest_first
-WHERE newer < least($each, $total // (SELECT count(*) FROM topics))
+SELECT topic, coalesce(min(bin_start), min(day))
+FROM (SELECT DISTINCT topic FROM days)
+LEFT JOIN last_days USING (topic)
+LEFT JOIN fitting USING (topic)
 GROUP BY topic
 ORDER BY topic
+
+-- name: resume_vacuum
+RESET max_vacuum_tasks
 
 -- name: unchecked_topics
 SELECT topic FROM topics WHERE stale_from IS NOT NULL OR unchecked_from IS NOT NULL ORDER BY topic

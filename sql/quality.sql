@@ -32,7 +32,7 @@ SELECT
     started_at <= detected_at AND started_at <= coalesce(ended_at, started_at) AS in_order
 FROM changes
 JOIN topics USING (topic)
-CROSS JOIN (SELECT max(last_at) AS last_post_at FROM bins WHERE topic = $topic)
+LEFT JOIN (SELECT last_at AS last_post_at FROM bins WHERE topic = $topic ORDER BY bin_start DESC LIMIT 1) ON true
 -- New evidence can still alter a change of the last two weeks.
 WHERE topic = $topic AND greatest(started_at, detected_at, ended_at, after_until) >= $since::TIMESTAMPTZ - INTERVAL 14 DAY
 ORDER BY started_at
@@ -53,7 +53,8 @@ WITH week AS (
 )
 SELECT
     (SELECT 1 - seconds / nullif(epoch(week_until) - epoch(week_from), 0) FROM unseen, week) AS coverage,
-    (SELECT (epoch(now()) - epoch(max(last_at))) / 3600 FROM bins WHERE topic = $topic) AS freshness,
+    (SELECT (epoch(now()) - epoch(last_at)) / 3600 FROM bins WHERE topic = $topic ORDER BY bin_start DESC LIMIT 1)
+        AS freshness,
     EXISTS (SELECT 1 FROM sources WHERE topic = $topic) AS has_sources
 
 -- name: last_health

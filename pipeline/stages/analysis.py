@@ -7,8 +7,9 @@ from pipeline import coverage, explain, monitor
 from pipeline.clock import EPOCH
 from pipeline.durations import format_duration
 from pipeline.intake.recipe import Recipe
+from pipeline.settings.detection import counted_keywords
 from pipeline.stages.context import Context
-from pipeline.warehouse import binning, runs
+from pipeline.warehouse import binning, runs, settled
 from pipeline.warehouse.session import Connection, run, transaction
 from pipeline.warehouse.topics import StoredTopic, stored_topic
 from pipeline.warehouse.writer import open_warehouse
@@ -51,12 +52,13 @@ def _analyse_topic(context: Context, con: Connection, topic: StoredTopic, since:
         since = floor
         run(con, "bins/clear_other_width", topic=name)
         monitor.reset(con, settings, topic.frozen_before)
-    binning.rebin(con, name, bin_seconds, since)
+    binning.rebin(con, name, bin_seconds, since, keywords=bool(counted_keywords(settings.detectors)))
     since = min(since, sight_changed_from)
     if since == EPOCH:
         since = run(con, "topics/earliest", topic=name).fetchall()[0][0]
     if stored_topic(con, name).watermark is not None:
         rewritten_from = monitor.advance(con, settings, since)
+        settled.unsettle(con, name, min(since, rewritten_from))
         explain.explain_changes(con, settings, Recipe.of(settings, context.home).scorer, rewritten_from)
     run(con, "topics/mark_analysed", topic=name, since=since)
 
@@ -71,6 +73,6 @@ def _bin_width(con: Connection, topic: StoredTopic) -> int | None:
     bin_seconds = topic.settings.bin or monitor.choose_bin(con, topic.settings)
     if not topic.settings.bin and bin_seconds != topic.bin_seconds:
         log.info("%s: bins of %s suit its rate.", topic.name, format_duration(bin_seconds))
-    settled = bool(topic.settings.bin) or posts >= POSTS_TO_SETTLE_BIN
-    run(con, "topics/set_bin", topic=topic.name, bin_seconds=bin_seconds, settled=settled)
+    for_good = bool(topic.settings.bin) or posts >= POSTS_TO_SETTLE_BIN
+    run(con, "topics/set_bin", topic=topic.name, bin_seconds=bin_seconds, settled=for_good)
     return bin_seconds

@@ -105,12 +105,10 @@ def _source_orders(context: Context, con: Connection, recipe: Recipe) -> list[Or
     topic = recipe.topic
     folder = context.home.inbox(topic.name)
     folder.mkdir(parents=True, exist_ok=True)
-    run(
-        con,
-        "load/retire_sources",
-        topic=topic.name,
-        sources=[INBOX, *(source.name for source in topic.sources)],
-    )
+    # `watch --keywords` gives sources to a topic that the settings do not list. Its cursors must stay.
+    if topic.name in context.settings.topics:
+        in_use = [INBOX, *(source.name for source in topic.sources)]
+        run(con, "load/retire_sources", topic=topic.name, sources=in_use)
     left_off = cursors(con, topic.name)
     orders = [
         _order(recipe, kind="live", source=live.name, cursor=left_off.get(live.name))

@@ -11,12 +11,17 @@ from pipeline.warehouse.session import Connection, run
 SLICE_POSTS = 1_000_000
 
 
-def rebin(con: Connection, topic: str, bin_seconds: int, since: datetime) -> None:
+def rebin(con: Connection, topic: str, bin_seconds: int, since: datetime, *, keywords: bool = True) -> None:
+    """`keywords` says that the topic may count some."""
     unit = math.lcm(bin_seconds, HOUR)
     start = floor_time(since, unit)
-    run(con, "bins/clear", topic=topic, since=start)
-    for slice_since, slice_until in slices(con, topic, start, unit, SLICE_POSTS):
-        run(con, "bins/fill", topic=topic, bin_seconds=bin_seconds, since=slice_since, until=slice_until)
+    bins_from = floor_time(since, bin_seconds)
+    run(con, "bins/clear", topic=topic, since=start, bins_from=bins_from)
+    for slice_since, until in slices(con, topic, start, unit, SLICE_POSTS):
+        stretch = {"since": slice_since, "bins_from": max(slice_since, bins_from), "until": until}
+        run(con, "bins/fill", topic=topic, bin_seconds=bin_seconds, **stretch)
+        if keywords:
+            run(con, "bins/fill_keywords", topic=topic, bin_seconds=bin_seconds, **stretch)
     run(con, "bins/roll_up_days", topic=topic, since=floor_time(start, DAY))
 
 

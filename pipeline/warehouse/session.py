@@ -83,6 +83,17 @@ def registered(con: Connection, name: str, frame: "pl.DataFrame") -> Iterator[No
             con.unregister(name)
 
 
+@contextmanager
+def attached(con: Connection, statement: str, path: Path, name: str) -> Iterator[None]:
+    """Run the SQL called `statement`, which attaches `path` as `name`, and detach it afterwards."""
+    con.execute(sql(statement).format(path=quoted(str(path))))
+    try:
+        yield
+    finally:
+        with suppress(duckdb.Error):
+            con.execute(sql("publish/detach").format(name=name))
+
+
 def quoted(text: str) -> str:
     """`text` as an SQL literal, for ATTACH, which takes no bound values."""
     return "'" + text.replace("'", "''") + "'"

@@ -1,4 +1,4 @@
-SELECT topic, time_bucket(INTERVAL 1 DAY, hour_start, TIMESTAMPTZ 'epoch') AS day, score, sum(posts)::BIGINT AS posts
+SELECT topic, to_timestamp(grid_second(hour_start, 86400)) AS day, score, sum(posts)::BIGINT AS posts
 FROM score_counts
 GROUP BY ALL
 ORDER BY ALL
