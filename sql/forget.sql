@@ -1,5 +1,7 @@
 -- name: add_requests
-INSERT INTO forgotten BY NAME SELECT * FROM requests EXCEPT SELECT * FROM forgotten
+INSERT INTO forgotten SELECT * FROM requests EXCEPT SELECT * FROM forgotten;
+
+UPDATE rejects SET content = NULL, reason = without_values(reason) WHERE row_key IN (SELECT row_key FROM forgotten);
 
 -- name: begin
 CREATE OR REPLACE TEMP TABLE erasing (
@@ -73,17 +75,17 @@ WHERE kind <> 'live'
 
 -- name: note_request
 INSERT INTO forgotten
-SELECT $topic::VARCHAR, id_key, content_key, platform_id, if(repost OR score IS NULL, NULL, text_key)
+SELECT $topic::VARCHAR, id_key, content_key, platform_id, if(repost OR score IS NULL, NULL, text_key), NULL
 FROM posts
 WHERE topic = coalesce($topic::VARCHAR, topic) AND hidden IS DISTINCT FROM 'forgotten' AND (
     id_key IN (SELECT unnest($id_keys::UBIGINT[])) OR lower(ltrim(author, '@')) IN (SELECT unnest($handles::VARCHAR[]))
 )
 UNION
 -- A post that has not arrived yet.
-SELECT $topic::VARCHAR, unnest($id_keys::UBIGINT[]), NULL, true, NULL
+SELECT $topic::VARCHAR, unnest($id_keys::UBIGINT[]), NULL, true, NULL, NULL
 UNION
 -- An author's words of which only reposts are stored.
-SELECT $topic::VARCHAR, 0, NULL, false, text_key
+SELECT $topic::VARCHAR, 0, NULL, false, text_key, NULL
 FROM posts
 WHERE topic = coalesce($topic::VARCHAR, topic) AND repost
     AND lower(regexp_extract(text, '^RT @([^\s:]+)', 1)) IN (SELECT unnest($handles::VARCHAR[]))
@@ -99,9 +101,13 @@ WHERE topic = coalesce($topic::VARCHAR, topic) AND content IS NOT NULL
 SELECT * FROM forgotten
 
 -- name: requests_of_first_release
-SELECT DISTINCT topic, id_key, content_key, platform_id, NULL::UBIGINT AS text_key FROM posts WHERE hidden = 'forgotten'
+SELECT DISTINCT topic, id_key, content_key, platform_id, NULL::UBIGINT AS text_key, NULL::UBIGINT AS row_key
+FROM posts WHERE hidden = 'forgotten'
 
 -- name: scrub_rejects
+INSERT INTO forgotten (topic, id_key, platform_id, row_key)
+SELECT DISTINCT $topic::VARCHAR, 0, false, row_key FROM rejects WHERE rowid IN (SELECT unnest($rows::BIGINT[]));
+
 UPDATE rejects
 SET content = NULL, reason = without_values(reason)
 WHERE topic = coalesce($topic::VARCHAR, topic) AND rowid IN (SELECT unnest($rows::BIGINT[]));

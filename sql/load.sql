@@ -19,8 +19,11 @@ FROM part
 INSERT INTO rejects BY NAME
 SELECT
     $batch_id AS batch_id, $topic AS topic, $source AS source, now() AS rejected_at, line, row_key,
-    if($keep_text, reason, without_values(reason)) AS reason, if($keep_text, content, NULL) AS content
-FROM (SELECT *, md5_number_lower(concat(line, ' ', content)) AS row_key FROM part)
+    if(is_shown, reason, without_values(reason)) AS reason, if(is_shown, content, NULL) AS content
+FROM (
+    SELECT *, $keep_text AND row_key NOT IN (SELECT row_key FROM forgotten WHERE row_key IS NOT NULL) AS is_shown
+    FROM (SELECT *, md5_number_lower(concat(line, ' ', content)) AS row_key FROM part)
+)
 ANTI JOIN (
     SELECT row_key FROM rejects WHERE topic = $topic AND source = $source AND batch_id <> $batch_id
 ) USING (row_key)

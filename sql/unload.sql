@@ -158,6 +158,17 @@ FROM (
 ) AS changed
 WHERE batches.rowid = changed.row AND moved <> 0
 
+-- name: shorten_batch
+UPDATE batches SET last_at = least(last_at, $until) WHERE topic = $topic AND batch_id = $batch_id;
+
+-- It no longer vouches for the posts that it has handed over.
+DELETE FROM deliveries WHERE topic = $topic AND batch_id = $batch_id;
+
+INSERT INTO deliveries
+SELECT $topic, $batch_id, min(serial), max(serial)
+FROM (SELECT serial, serial - row_number() OVER (ORDER BY serial) AS run FROM posts WHERE topic = $topic AND batch_id = $batch_id)
+GROUP BY run;
+
 -- name: unsettle_bin
 UPDATE topics SET bin_settled = false WHERE topic = $topic AND frozen_before IS NULL
 

@@ -89,9 +89,18 @@ def unload(con: Connection, topic: Topic, loads: Sequence[Load], posts_to_settle
                 loaded_at=load.loaded_at,
             )
     floor = stored.frozen_before if outcome.frozen else None
-    gone = [load.batch_id for load in loads if not (floor and load.first_at and load.first_at < floor)]
+    partly_kept = [load for load in loads if floor and load.first_at and load.first_at < floor]
+    gone = [load.batch_id for load in loads if load not in partly_kept]
     run(con, "unload/remove_batches", topic=name, batch_ids=gone)
-    coverage.retract(con, name, gone)
+    coverage.retract(con, name, [load.batch_id for load in loads])
+    for load in partly_kept:
+        assert floor and load.first_at and load.last_at
+        seen = (load.first_at, min(load.last_at, floor))
+        run(con, "unload/shorten_batch", topic=name, batch_id=load.batch_id, until=seen[1])
+        if load.kind == "live":
+            coverage.record_pull(con, name, load.batch_id, load.source, [seen], [])
+        else:
+            coverage.record_file(con, name, load.batch_id, *seen)
     if not stored.frozen_before:
         _start_where_it_now_starts(con, name, was_first_at=stored.first_at)
 

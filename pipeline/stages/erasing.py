@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from pipeline import clock
+from pipeline import clock, reports
 from pipeline.erasure import files, forgetting, retention, unloading
 from pipeline.erasure.backups import forget_in_backups, requests_so_far
 from pipeline.erasure.loads import Load, by_topic
@@ -87,3 +87,8 @@ def restore(home: Home, settings: Settings, backup: Path) -> Path | None:
 
     with warehouse_lock(home):
         return backups.restore(home, backup, amend)
+
+
+def renew_digests(context: Context) -> None:
+    """After publishing: a digest is otherwise written once, and would keep the words of what has gone."""
+    reports.renew_digests(context.home, context.settings)

@@ -54,10 +54,11 @@ CREATE TABLE forgotten (
     id_key       UBIGINT NOT NULL,
     content_key  UBIGINT,           -- NULL: no such post was stored yet
     platform_id  BOOLEAN NOT NULL,  -- the id alone names the post
-    text_key     UBIGINT            -- of an original, whose reposts lose their text
+    text_key     UBIGINT,           -- of an original, whose reposts lose their text
+    row_key      UBIGINT            -- of a rejected row
 );
 
-INSERT INTO forgotten SELECT DISTINCT topic, id_key, content_key, platform_id, NULL FROM posts WHERE hidden = 'forgotten';
+INSERT INTO forgotten SELECT DISTINCT topic, id_key, content_key, platform_id, NULL, NULL FROM posts WHERE hidden = 'forgotten';
 
 -- The same row of the same source is kept once, however often it is read.
 ALTER TABLE rejects ADD COLUMN row_key UBIGINT;
