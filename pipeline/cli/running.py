@@ -25,17 +25,23 @@ def with_topic(
 ) -> tuple[Settings, str]:
     """`settings` with the chosen topic amended by `flags`, and its name. `new` allows an unknown topic."""
     known = dict(settings.topics)
-    if name not in known and (name or not known) and home.warehouse.exists():
-        # A topic made by flags keeps those that it was first given.
-        with open_warehouse(home) as con:
-            known = {stored.name: stored.settings for stored in stored_topics(con).values()} | known
+    if name not in known and (name or not known):
+        known = known_topics(home, settings)
     name = name if name is not None else _only_topic(settings, known, new)
     if name not in known and not new:
         raise InputError(f"There is no topic {name!r}. {suggest(name, known)}")
     if name not in known and settings.topics:
         log.warning("moodshift.toml has no topic %r, so it starts with the defaults.", name)
-    topic = amend_topic(known.get(name) or make_topic({"name": name}), _from_here(flags))
+    topic = with_flags(known.get(name) or make_topic({"name": name}), flags)
     return settings.model_copy(update={"topics": {**settings.topics, name: topic}}), name
+
+
+def known_topics(home: Home, settings: Settings) -> dict[str, Topic]:
+    """Those of the settings, and those made by flags, which keep the flags that they were first given."""
+    if not home.warehouse.exists():
+        return dict(settings.topics)
+    with open_warehouse(home) as con:
+        return {stored.name: stored.settings for stored in stored_topics(con).values()} | settings.topics
 
 
 def carry_out_run(
@@ -66,7 +72,7 @@ def _only_topic(settings: Settings, known: Mapping[str, Topic], new: bool) -> st
     return next(iter(known))
 
 
-def _from_here(flags: Mapping[str, Any]) -> dict[str, Any]:
+def with_flags(topic: Topic, flags: Mapping[str, Any]) -> Topic:
     """Paths on the command line start at the working folder, those in the settings at the home."""
     given = {key: value for key, value in flags.items() if value is not None}
     if "name" in given:
@@ -74,4 +80,4 @@ def _from_here(flags: Mapping[str, Any]) -> dict[str, Any]:
     for key in ("scorer", "words_file"):
         if isinstance(path := given.get(key), str) and (key == "words_file" or is_model_path(path)):
             given[key] = str(Path(path).expanduser().resolve())
-    return given
+    return amend_topic(topic, given)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -17,6 +18,9 @@ from pipeline.warehouse.runs import Problem, record_problem
 from pipeline.warehouse.session import STORAGE_FAILURES, Connection
 from pipeline.warehouse.topics import StoredTopic, stored_topics
 
+if TYPE_CHECKING:
+    from pipeline.sources.split import Split
+
 log = logging.getLogger(__name__)
 
 
@@ -27,6 +31,7 @@ class Context:
     run_id: str
     only: str | None = None  # the one topic that a command was asked about
     progress: Progress = field(default=lambda _doing, _done, _total: None)
+    split: "Split | None" = None  # the command's files, already read and parted among topics
 
     @cached_property
     def staging(self) -> Staging:

@@ -1,9 +1,9 @@
-"""The night's work: second opinions, states, retention, the backup and the digest."""
+"""The night's work: second opinions, states, retention, the backup and the digests."""
 
 import logging
 from importlib.util import find_spec
 
-from pipeline import clock, monitor, reports
+from pipeline import alerts, clock, monitor, reports
 from pipeline.erasure import files, retention
 from pipeline.stages.context import Context
 from pipeline.warehouse import backups
@@ -61,4 +61,14 @@ def upkeep(context: Context) -> None:
 
 
 def digest(context: Context) -> None:
-    log.info("Digest: %s", reports.write_digest(context.home, context.settings))
+    """Last week's digest is written every night, so that it takes in late posts. Its alert goes once."""
+    home, settings = context.home, context.settings
+    log.info("Digest: %s", reports.write_digest(home, settings))
+    page, briefs = reports.write_weekly_digest(home, settings)
+    log.info("Weekly digest: %s", page)
+    with open_warehouse(home) as con, transaction(con):
+        for brief in briefs:
+            if topic := settings.topics.get(brief.topic):
+                alerts.queue_digest(con, topic, brief.week, brief.text, brief.link)
+    for failure in alerts.deliver(home, settings):
+        log.warning("%s", failure)

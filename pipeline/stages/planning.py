@@ -32,7 +32,8 @@ def plan(context: Context, files: Sequence[Path] = ()) -> list[str]:
             with context.isolated(con, topic.name, "plan"):
                 recipe = Recipe.of(topic, context.home)
                 _register(con, recipe)
-                orders += _file_orders(recipe, files) if files else _source_orders(context, con, recipe)
+                own = context.split.files_of(topic.name) if context.split else files
+                orders += _file_orders(recipe, own) if own else _source_orders(context, con, recipe)
         run(con, "runs/note_staging", run_id=context.run_id, staged=bool(orders))
     batches = []
     for number, order in enumerate(_without_unfinished_files(orders)):
@@ -43,6 +44,8 @@ def plan(context: Context, files: Sequence[Path] = ()) -> list[str]:
 
 def _topics(context: Context, con: Connection) -> list[Topic]:
     configured = context.settings.topics
+    if context.split:
+        return [configured[name] for name in context.split.topics]
     if context.only:
         return [configured[context.only]]
     stored = stored_topics(con)

@@ -1,6 +1,9 @@
+from contextlib import closing
 from datetime import date
 
-from pipeline.reports import renew_digests, write_digest, write_weekly_digest
+from pipeline import stages
+from pipeline.reports import renew_digests, site, write_digest, write_weekly_digest
+from tests.alerts.webhook import Webhook
 from tests.reports.histories import DAY, START, add_check, editing, insert
 from tests.reports.pages import text_of
 
@@ -57,6 +60,20 @@ def test_a_week_says_what_was_not_collected_and_names_its_lesser_subjects(home, 
     page, [brief] = write_weekly_digest(home, settings, date(2025, 3, 23))
     assert brief.text.endswith("Also talked of: “timetable”.")
     assert "Also talked of timetable 12 posts" in text_of(page)
+
+
+def test_the_nightly_run_sends_last_weeks_digest_once(home, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with closing(Webhook()) as hook:
+        home.settings.write_text(f'[[topics.long.alerts]]\nurl = "{hook.address}"\nevents = ["digest"]\n')
+        for day in (35, 36, 42):  # a Monday, a Tuesday and the next Monday
+            monkeypatch.setattr(site, "now", lambda day=day: START + day * DAY)
+            stages.digest(home, "night")
+    first, second = (sent["message"] for sent in hook.messages)
+    assert first.startswith("Week of Mon 31 Mar 2025. 528 posts")
+    assert "1. Refunds refused" in first
+    assert first.endswith("digests/2025-W14.html#topics/long")
+    assert second.startswith("Week of Mon 7 Apr 2025.")
 
 
 def test_a_home_of_old_posts_gets_its_last_week_but_no_alert(home, settings):
