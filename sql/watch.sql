@@ -54,6 +54,20 @@ DELETE FROM batches
 USING repeated
 WHERE batches.batch_id = repeated.batch_id AND batches.status = repeated.status AND batches.rowid <> latest;
 
+CREATE OR REPLACE TEMP TABLE joined_claims AS
+WITH marked AS (
+    SELECT *, since > coalesce(max(until) OVER earlier, '-infinity') AS opens
+    FROM claims
+    WHERE batch_id IN (SELECT batch_id FROM repeated)
+    WINDOW earlier AS (PARTITION BY batch_id ORDER BY since, until ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+)
+SELECT topic, batch_id, source, min(since) AS since, max(until) AS until
+FROM (SELECT *, sum(opens::INTEGER) OVER (PARTITION BY batch_id ORDER BY since) AS stretch FROM marked)
+GROUP BY topic, batch_id, source, stretch;
+
+DELETE FROM claims WHERE batch_id IN (SELECT batch_id FROM repeated);
+INSERT INTO claims BY NAME FROM joined_claims;
+
 -- name: merge_rounds
 CREATE OR REPLACE TEMP TABLE merging AS
 WITH earlier AS (

@@ -17,6 +17,8 @@ from pipeline.warehouse.writer import open_warehouse
 
 log = logging.getLogger(__name__)
 
+# They need no login, and look for the topic's keywords.
+OPEN_SOURCES = [{"type": "jetstream"}, {"type": "hackernews"}]
 _LONGEST_NAME = 60
 
 
@@ -54,7 +56,7 @@ class WatchedSettings:
             settings, self.only = with_topic(home, settings, self.only, self._flags, new=new)
             topic = settings.topics[self.only]
             if self._keywords and not topic.sources:
-                topic = amend_topic(topic, {"sources": open_sources(self._keywords)})
+                topic = amend_topic(topic, {"sources": OPEN_SOURCES})
                 settings = settings.model_copy(update={"topics": {**settings.topics, self.only: topic}})
         reports = settings.reports.model_copy(update={"url": settings.reports.url or self._url})
         return settings.model_copy(update={"reports": reports})
@@ -67,8 +69,3 @@ class WatchedSettings:
         if stored and stored.differences(recipe.topic, recipe.scorer.fingerprint):
             work = partial(recomputing.follow_flags, name=name)
             carry_out_run(self._home, self._settings, name, "recompute", work)
-
-
-def open_sources(keywords: list[str]) -> list[dict[str, Any]]:
-    """The sources that need no login."""
-    return [{"type": "jetstream"}, *({"type": "hackernews", "query": keyword} for keyword in keywords)]

@@ -4,6 +4,7 @@ from datetime import timedelta
 import pytest
 
 from pipeline import clock
+from pipeline.warehouse.writer import open_warehouse
 from pipeline.watch import nightly, rounds
 from pipeline.watch.pacing import START_DELAY, Pacing
 from tests.connectors.networks import Mastodon
@@ -37,7 +38,7 @@ def test_a_failing_source_rests_while_the_others_go_on_and_the_records_stay_few(
     assert ask(home, "SELECT topic, posts FROM topics ORDER BY 1") == [("broken", 5), ("sound", 5)]
 
     hours = one(
-        home, "SELECT count(DISTINCT hour(at)) FROM (SELECT unnest([started_at, now()]) AS at FROM runs)"
+        home, "SELECT count(DISTINCT hour(t)) FROM (SELECT unnest([started_at, now()]) AS t FROM runs)"
     )
     assert one(home, "SELECT count(*) FROM runs") <= hours + 1
     assert ask(home, "SELECT status FROM runs ORDER BY started_at")[0] == ("failed",)
@@ -50,6 +51,8 @@ def test_a_failing_source_rests_while_the_others_go_on_and_the_records_stay_few(
     )
     assert (batches, stored, unaccounted) == (ids, 10, 0)
     assert batches <= 2 * hours
+    with open_warehouse(home) as con:
+        assert con.execute("SELECT count(*) FROM claims").fetchall()[0][0] <= batches
     checks = "FROM quality_checks WHERE topic = 'sound' AND expectation = 'score_range'"
     assert one(home, f"SELECT count(*) {checks} AND run_id IN (SELECT run_id FROM runs)") >= 2
     assert one(home, f"SELECT count(*) {checks}") <= 2 * hours
