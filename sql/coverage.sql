@@ -37,8 +37,16 @@ INSERT INTO file_counts
 SELECT
     $topic, min(posted_at) AS since,
     max(posted_at + to_microseconds(coalesce(rounded_seconds * 1000000::BIGINT, 1))), count(*)
-FROM counted_posts
-WHERE topic = $topic AND posted_at >= $since
+FROM (
+    SELECT posted_at, rounded_seconds FROM counted_posts
+    WHERE NOT $beside_live AND topic = $topic AND posted_at >= $since
+    UNION ALL
+    -- Whether a live source had brought the post already must not matter.
+    SELECT posted_at, rounded_seconds
+    FROM (SELECT * FROM counted_posts WHERE $beside_live AND topic = $topic AND posted_at >= $since)
+    ASOF JOIN (SELECT * FROM file_deliveries WHERE topic = $topic) ON serial >= first_serial
+    WHERE serial <= last_serial
+)
 GROUP BY grid_second(posted_at, $seconds)
 ORDER BY since;
 

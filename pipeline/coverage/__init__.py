@@ -36,8 +36,6 @@ def retract(con: Connection, topic: str, batch_ids: Sequence[str]) -> None:
 def refresh(con: Connection, topic: str, since: datetime) -> datetime:
     """Take in the posts and claims from `since` on. Returns the earliest time whose coverage may differ."""
     ledger.update_extent(con, topic)
-    for extent in ledger.recorded(con, topic).get(FILES, []):
-        if since <= extent[1]:
-            since = update_silences(con, topic, extent, since)
+    since = update_silences(con, topic, since)
     update_gaps(con, topic)
     return since

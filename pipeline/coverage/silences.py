@@ -7,15 +7,19 @@ import numpy as np
 from pipeline.clock import EPOCH, floor_time
 from pipeline.coverage import holes
 from pipeline.coverage.intervals import Interval, difference
+from pipeline.coverage.ledger import FILES, recorded
 from pipeline.warehouse.session import Connection, run
 
 _TICK = timedelta(microseconds=1)
 
 
-def update_silences(con: Connection, topic: str, extent: Interval, since: datetime) -> datetime:
+def update_silences(con: Connection, topic: str, since: datetime) -> datetime:
     """Take in the files' posts from `since` on. Returns the earliest time whose coverage may have changed."""
-    counted_from = floor_time(since, holes.CELL_SECONDS)
-    run(con, "coverage/count_files", topic=topic, since=counted_from, seconds=holes.CELL_SECONDS)
+    claimed = recorded(con, topic)
+    if FILES not in claimed or since > (extent := claimed[FILES][0])[1]:
+        return since
+    counted = {"since": floor_time(since, holes.CELL_SECONDS), "seconds": holes.CELL_SECONDS}
+    run(con, "coverage/count_files", topic=topic, beside_live=len(claimed) > 1, **counted)
     [(settled_before,)] = run(con, "coverage/unsettle", topic=topic, since=since).fetchall()
     judged_from = max(_pace_back(con, topic, since) - holes.REACH * _TICK, settled_before or EPOCH)
     longest = (holes.LONGEST_TRICKLE + holes.REACH) * _TICK

@@ -111,6 +111,8 @@ class BatchLoad:
         incoming.note_deliveries(con, topic.name, order.batch_id)
         if tally.new and not topic.keeps_text:
             run(con, "load/note_without_text", topic=topic.name, last_at=tally.last_new_at)
+        if receipt.has_deletions:
+            erasure.erase_deleted(con, topic.name, *self.batch.deletions())
         if tally.first_new_at:
             mark_stale(con, topic.name, tally.first_new_at)
         self._record_coverage(tally)

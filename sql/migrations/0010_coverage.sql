@@ -28,14 +28,12 @@ INSERT INTO claims
 SELECT batches.topic, batch_id, coverage.source, greatest(first_at, since), least(last_at, until)
 FROM batches
 JOIN coverage ON coverage.topic = batches.topic AND first_at <= until AND last_at >= since
-    AND coverage.source = CASE
-        WHEN regexp_matches(batches.source, '^(bluesky|mastodon|x|reddit|feed): ') THEN batches.source ELSE 'files'
-    END
+    AND coverage.source = if(kind = 'live', batches.source, 'files')
 WHERE status = 'loaded';
 
 INSERT INTO file_counts
 SELECT topic, min(posted_at) AS since, max(posted_at) + INTERVAL 1 MICROSECOND, count(*)
 FROM posts
-WHERE hidden IS NULL AND batch_id IN (SELECT batch_id FROM claims WHERE source = 'files')
+WHERE hidden IS NULL AND batch_id IN (SELECT batch_id FROM batches WHERE kind <> 'live')
 GROUP BY topic, epoch_us(posted_at) // 15000000
 ORDER BY topic, since;
