@@ -23,6 +23,20 @@ DELETE FROM quotes
 USING erasing
 WHERE quotes.topic = erasing.topic AND quotes.posted_at = erasing.posted_at AND quotes.text_key = erasing.text_key
 
+-- name: expire_headlines
+-- Other headlines are wording that several texts share. That of a reposted text is its opening.
+CREATE OR REPLACE TEMP MACRO unquoted(line) AS regexp_replace(line, 'Reposted: “.*”', 'Many reposts of one text', 'g');
+
+UPDATE explanations
+SET
+    headline = unquoted(headline),
+    stories = [struct_update(story, headline := unquoted(story.headline)) FOR story IN stories]
+WHERE topic = $topic AND contains(concat(headline, stories), 'Reposted: “')
+    AND change_id IN (SELECT change_id FROM changes WHERE topic = $topic AND started_at < $before);
+
+UPDATE outbox SET title = unquoted(title), body = unquoted(body)
+WHERE topic = $topic AND contains(concat(title, body), 'Reposted: “') AND least(started_at, queued_at) < $before;
+
 -- name: expire_messages
 UPDATE batches SET note = without_values(note)
 WHERE topic = $topic AND loaded_at < $before AND note <> without_values(note);

@@ -1,46 +1,39 @@
 -- name: candidates
 -- Changes whose explanation is missing, or may rest on something that changed from $since on.
+WITH placed AS (
+    SELECT
+        *,
+        started_at - to_microseconds(epoch_us(after_until) - epoch_us(started_at)) AS as_long_before,
+        CASE WHEN max(after_until) OVER earlier > as_long_before
+            THEN greatest(max(started_at) OVER earlier, as_long_before)
+        END AS earlier_from
+    FROM changes
+    WHERE topic = $topic
+    WINDOW earlier AS (ORDER BY started_at, change_id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+), leading_subjects AS (
+    SELECT
+        change_id,
+        {
+            'terms': terms, 'posts': posts, 'share': share, 'usual_share': usual_share,
+            'seconds': epoch(coalesce(subjects.ended_at, after_until)) - epoch(subjects.started_at)
+        } AS subject
+    FROM subjects
+    JOIN changes USING (topic, change_id)
+    WHERE topic = $topic AND signal = 'subject'
+    QUALIFY row_number() OVER (PARTITION BY change_id ORDER BY subjects.detected_at, posts DESC, terms) = 1
+)
 SELECT
-    change_id, signal, direction, before_from, started_at, after_until,
+    change_id, signal, direction, started_at, after_until, earlier_from, subject,
     volume_before, volume_after, sentiment_before, sentiment_after, basis,
-    -- A change close behind another has a short "before": enough for a rate, too little for words.
-    least(before_from, to_timestamp(2 * epoch(started_at) - epoch(after_until))) AS words_from,
-    coalesce(words_from < (SELECT expired_before FROM topics WHERE topic = $topic), false) AS posts_expired
-FROM changes
-LEFT JOIN (SELECT topic, change_id, basis FROM explanations) USING (topic, change_id)
-WHERE topic = $topic
-  AND (basis IS NULL OR $since::TIMESTAMPTZ IS NULL OR greatest(after_until, detected_at, ended_at) >= $since)
+    basis IS NOT NULL AND headline IS NULL AS from_1_0,
+    coalesce(started_at < expired_before, false) AS posts_expired,
+    coalesce(started_at < greatest(expired_before, text_expired_before), false) AS text_expired
+FROM placed
+LEFT JOIN leading_subjects USING (change_id)
+LEFT JOIN (SELECT topic, change_id, basis, headline FROM explanations) USING (topic, change_id)
+LEFT JOIN topics USING (topic)
+WHERE headline IS NULL OR $since::TIMESTAMPTZ IS NULL OR greatest(after_until, detected_at, ended_at) >= $since
 ORDER BY started_at, change_id
-
--- name: census
--- Decimals, because a sum of doubles depends on the order of the rows.
-SELECT
-    posted_at >= $started_at AS after,
-    count(*) AS posts,
-    avg(positive::DECIMAL(9, 6)) AS positive,
-    avg(negative::DECIMAL(9, 6)) AS negative,
-    avg(score::DECIMAL(18, 6)) AS score,
-    avg((score * score)::DECIMAL(18, 6)) AS squared_score,
-    bit_xor(tiebreak) AS checksum
-FROM counted_posts
-WHERE topic = $topic AND posted_at >= $since AND posted_at < $after_until
-GROUP BY ALL
-
--- name: counted_terms
-SELECT
-    term,
-    coalesce(sum(texts - error) FILTER (slice_start < $split), 0)::DOUBLE AS before,
-    coalesce(sum(texts - error) FILTER (slice_start >= $split), 0)::DOUBLE AS after
-FROM term_counts
-WHERE topic = $topic AND slice_start >= $since AND slice_start < $until
-GROUP BY term
-ORDER BY before + after DESC, term
-LIMIT 5000
-
--- name: counted_totals
-SELECT count(*) FILTER (slice_start < $split), count(*) FILTER (slice_start >= $split)
-FROM counted_texts
-WHERE topic = $topic AND slice_start >= $since AND slice_start < $until
 
 -- name: drop_orphans
 DELETE FROM explanations
@@ -49,19 +42,25 @@ WHERE topic = $topic AND change_id NOT IN (SELECT change_id FROM changes WHERE t
 DELETE FROM quotes
 WHERE topic = $topic AND change_id NOT IN (SELECT change_id FROM changes WHERE topic = $topic);
 
--- name: expire
-DELETE FROM quotes WHERE topic = $topic AND posted_at < $before;
+-- name: hours
+SELECT epoch_ms(bin_start) // 3600000 AS hour, posts
+FROM rollups
+WHERE topic = $topic AND bin_seconds = 3600
+ORDER BY hour
 
--- Counts hold no text, and stay as long as the posts that they count.
-DELETE FROM term_counts
-WHERE topic = $topic AND slice_start < (SELECT expired_before FROM topics WHERE topic = $topic);
+-- name: importances
+SELECT
+    change_id, rarity, least(first_at, min(started_at) OVER ()), started_at, after_until, importance
+FROM changes
+JOIN explanations USING (topic, change_id)
+LEFT JOIN topics USING (topic)
+WHERE topic = $topic
+ORDER BY started_at, change_id
 
-DELETE FROM counted_texts
-WHERE topic = $topic AND slice_start < (SELECT expired_before FROM topics WHERE topic = $topic);
-
--- name: forget
--- By text alone: a repost of a forgotten post says the same.
-DELETE FROM quotes WHERE topic = $topic AND text_key IN (SELECT text_key FROM forgotten_posts)
+-- name: index
+SELECT epoch_us(posted_at) AS time, tiebreak, coalesce(author_key + 1, 0)::UBIGINT AS author
+FROM counted_posts
+WHERE topic = $topic AND posted_at >= $since AND posted_at < $until
 
 -- name: merge_counts
 -- Space-Saving, a batch at a time. A term that is new to a full slice may have been evicted from it,
@@ -98,14 +97,21 @@ DROP TABLE merged_counts;
 
 INSERT INTO counted_texts SELECT $topic, slice_start, text_key FROM unseen_texts ORDER BY slice_start;
 
--- name: sample
--- tiebreak is a hash of the post, so the lowest ones are a fair sample, and always the same one.
--- Its halves are folded together because copies of one text share its top bit.
-SELECT posted_at, text_key, author, left(text, $characters) AS text, score
+-- name: posts
+-- All files are one source: which file a post came in is an accident of its arrival.
+WITH origins AS (
+    SELECT batch_id, any_value(if(regexp_matches(source, '^[a-z][a-z_]*: '), source, 'files')) AS source
+    FROM batches
+    WHERE topic = $topic AND stored > 0 AND last_at >= $since AND first_at < $until
+    GROUP BY batch_id
+)
+SELECT
+    row, posted_at, text_key, author, left(text, $characters) AS text, url, lang, score, repost, source,
+    coalesce(author_key + 1, 0)::UBIGINT AS author_key, text IS NOT NULL AS quotable
 FROM counted_posts
+JOIN wanted_posts ON wanted_posts.tiebreak = counted_posts.tiebreak AND time = epoch_us(posted_at)
+LEFT JOIN origins USING (batch_id)
 WHERE topic = $topic AND posted_at >= $since AND posted_at < $until
-ORDER BY xor(tiebreak >> 32, tiebreak & 4294967295), tiebreak, posted_at
-LIMIT $size
 
 -- name: save
 DELETE FROM explanations WHERE topic = $topic AND change_id IN (SELECT change_id FROM new_explanations);
@@ -120,10 +126,27 @@ WHERE topic = $topic AND change_id IN (SELECT change_id FROM new_explanations WH
 INSERT INTO quotes BY NAME
 SELECT $topic AS topic, change_id, unnest(quotes, recursive := true) FROM new_explanations;
 
--- name: stored_words
-SELECT rising, fading, score_words, cloud_before, cloud_after
-FROM explanations
-WHERE topic = $topic AND change_id = $change_id
+-- name: save_rarities
+UPDATE explanations
+SET rarity = new_rarities.rarity
+FROM new_rarities
+WHERE topic = $topic AND explanations.change_id = new_rarities.change_id
+
+-- name: stored
+SELECT * EXCLUDE (topic, rarity) FROM explanations WHERE topic = $topic AND change_id = $change_id
+
+-- name: totals
+-- Decimals, because a sum of doubles depends on the order of the rows.
+SELECT
+    count(*) AS posts,
+    avg(positive::DECIMAL(9, 6)) AS positive,
+    avg(negative::DECIMAL(9, 6)) AS negative,
+    greatest(avg((score * score)::DECIMAL(18, 6)) - avg(score::DECIMAL(18, 6)) ** 2, 0) AS score_variance
+FROM counted_posts
+WHERE topic = $topic AND posted_at >= $started_at AND posted_at < $after_until
+
+-- name: unfinished_topics
+SELECT DISTINCT topic FROM explanations WHERE headline IS NULL
 
 -- name: unseen_texts
 SELECT slice_start, text_key

@@ -1,7 +1,6 @@
-"""Why a change happened: its terms, its typical posts and a sentence that sums it up."""
+"""Why a change happened: its headline, terms, stories and typical posts, and how much it matters."""
 
-from pipeline.explain.explaining import explain_changes
-from pipeline.explain.retention import expire_text, forget
+from pipeline.explain.explaining import explain_changes, unfinished_topics
 from pipeline.explain.sketch import count_terms
 
-__all__ = ["count_terms", "expire_text", "explain_changes", "forget"]
+__all__ = ["count_terms", "explain_changes", "unfinished_topics"]

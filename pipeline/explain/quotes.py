@@ -1,62 +1,80 @@
-"""A few posts that are typical of what was said after a change, and unlike each other."""
+"""Posts that are typical of what was said in a change, and unlike each other."""
 
+from itertools import zip_longest
 from typing import Any
 
-import polars as pl
+import numpy as np
 
-from pipeline.explain.corpus import Corpus
-from pipeline.explain.ranking import Term
-from pipeline.explain.sampling import Change
+from pipeline.explain.change import Change
+from pipeline.explain.corpus import Side
+from pipeline.explain.reasons import Reasons
 
 QUOTES = 20
-SHORTLIST = 200
+# So many lead the card, and have the least in common.
+LEADING = 3
+SHORTLIST = 120
 MAX_CHARACTERS = 320
 # A post of about this many terms reads best: neither a bare shout nor a list of hashtags.
-USUAL_TERMS = 10
+USUAL_TERMS = 16
 
 
-def typical_posts(corpus: Corpus, change: Change, rising: list[Term]) -> list[dict[str, Any]]:
-    shortlist = _shortlist(corpus, change, rising)
-    posts_after = corpus.posts["after"].sum()
-    chosen: list[dict[str, Any]] = []
-    for post in shortlist.iter_rows(named=True):
-        if len(chosen) < QUOTES and not any(_alike(post["terms"], other["terms"]) for other in chosen):
-            chosen.append(post)
+def typical_posts(change: Change, own: Side, reasons: Reasons) -> list[dict[str, Any]]:
+    """The best of each story in turn. No text is given twice, and no author while there are others."""
+    story = np.zeros(len(own), np.int64)
+    for number, told in enumerate(reasons.stories, start=1):
+        story[told.held] = number
+    best = _by_fit(change, own, reasons)
+    turns = zip_longest(
+        *(best[story[best] == number].tolist() for number in range(1, story.max(initial=0) + 1))
+    )
+    shortlist = [post for turn in turns for post in turn if post is not None] + best[
+        story[best] == 0
+    ].tolist()
+    chosen = _varied(own, shortlist[:SHORTLIST])
+    posts = own.corpus.posts.select("posted_at", "text_key", "author", "text", "score", "url")[
+        own.rows[chosen]
+    ]
     return [
         {
-            **{column: post[column] for column in ("posted_at", "text_key", "author", "score")},
+            **post,
             "rank": rank,
             "text": _shorten(post["text"]),
-            "share": round(post["copies"] / posts_after, 4) if post["copies"] > 1 else None,
+            "share": round(own.copies[place] / len(own), 4) if own.copies[place] > 1 else None,
+            "story": int(story[place]) or None,
         }
-        for rank, post in enumerate(chosen, start=1)
+        for rank, (place, post) in enumerate(zip(chosen, posts.iter_rows(named=True), strict=True), start=1)
     ]
 
 
-def _shortlist(corpus: Corpus, change: Change, rising: list[Term]) -> pl.DataFrame:
-    # Whole numbers, so that their sum does not depend on the order of the rows.
-    worth = {entry["term"]: round(entry["strength"] ** 0.5) for entry in rising}
-    said = corpus.uses.group_by("message").agg(
-        terms="term", worth=pl.col("term").replace_strict(worth, default=0, return_dtype=pl.Int64).sum()
-    )
-    fit = (1 + pl.col("worth")) * (1 + pl.col("copies").log() / 2)
-    fit /= pl.col("terms").list.len().clip(lower_bound=USUAL_TERMS).sqrt()
-    order = [fit]
-    if change.signal == "sentiment":
-        moved = (pl.col("score") - (change.sentiment_before or 0)) * change.mood_sign
-        order.insert(0, (moved > 0).fill_null(False))
-    return (
-        corpus.messages.filter("after")
-        .join(said, on="message")
-        .sort(*order, "message", descending=True)
-        # Posts of equal worth mostly hold the same terms. A few of each leave room for other voices.
-        .filter(pl.int_range(pl.len()).over("worth") < 2 * QUOTES)
-        .head(SHORTLIST)
-    )
+def _by_fit(change: Change, own: Side, reasons: Reasons) -> np.ndarray:
+    """One post of each message: those that hold most of what stands out, or else of what most say."""
+    lengths = np.bincount(own.use_posts, minlength=len(own))
+    if reasons.terms:
+        worth = sum(term.held * term.rank**0.5 for term in reasons.terms)
+    else:
+        worth = np.bincount(own.use_posts, np.floor(np.log2(1 + own.counts[own.use_keys])), len(own))
+    fit = (1 + worth) * (1 + np.log(own.copies) / 2) / np.sqrt(np.maximum(lengths, USUAL_TERMS))
+    in_mood = np.nan_to_num(own.scores - (change.sentiment_before or 0)) * change.shift > 0
+    earliest = np.argsort(own.rows, kind="stable")
+    posts = np.sort(earliest[np.unique(own.message[earliest], return_index=True)[1]])
+    posts = posts[own.column("quotable").to_numpy()[posts] & (lengths[posts] > 0)]
+    return posts[np.lexsort((-fit[posts], ~in_mood[posts] & (change.signal == "sentiment")))]
 
 
-def _alike(terms: list[str], others: list[str]) -> bool:
-    return len(set(terms) & set(others)) > 0.5 * min(len(terms), len(others))
+def _varied(own: Side, shortlist: list[int]) -> list[int]:
+    bounds = np.searchsorted(own.use_posts, np.arange(len(own) + 1))
+    said = {post: set(own.use_keys[bounds[post] : bounds[post + 1]].tolist()) for post in shortlist}
+    authors = own.author.tolist()
+    chosen: list[int] = []
+    for most, overlap, strangers in ((LEADING, 0.4, True), (QUOTES, 0.7, True), (QUOTES, 0.7, False)):
+        for post in shortlist:
+            if len(chosen) < most and not any(
+                len(said[post] & said[other]) > overlap * min(len(said[post]), len(said[other]))
+                or (strangers and authors[post] == authors[other])
+                for other in chosen
+            ):
+                chosen.append(post)
+    return chosen
 
 
 def _shorten(text: str) -> str:

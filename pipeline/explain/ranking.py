@@ -1,149 +1,138 @@
-"""Which terms set one side of a change apart from the other."""
+"""Which terms set a change's posts apart from the usual ones."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass, replace
 
-import polars as pl
+import numpy as np
 
-from pipeline.explain.corpus import Counts
-from pipeline.scoring.base import Scorer
+from pipeline.explain.corpus import Flags, Floats, Side
+from pipeline.explain.sampling import Places
 
-Term = dict[str, Any]
-Holders = Callable[[list[str]], dict[str, set[int]]]
-
-MAX_TERMS = 15
+CANDIDATES = 80
 CLOUD_SIZE = 24
-SCORE_WORDS = 6
-CANDIDATES = 150
-MAX_MENTIONS = 2
-# Dunning's G² that one term reaches by chance once in a hundred times, and once in a thousand.
-# Phrases, of which there are many more than words, need the second.
-MIN_STRENGTH = 6.6
-SURE_STRENGTH = 10.8
-# A phrase stands in for a word when it makes up this much of the word's use.
-PHRASE_SHARE = 0.8
-# So many terms may come from what is nearly the same set of messages.
+# Dunning's G² that one term reaches by chance once in a thousand times.
+MIN_STRENGTH = 10.8
+# In a large sample, the topic's everyday words are significant though they hardly moved.
+MIN_RATIO = 1.8
+# Fewer than this is one person's hobby horse, and a term that only they used would point to them.
+MIN_PEOPLE = 3
+# A pair stands in for a word when it makes up this much of the word's use.
+PAIR_SHARE = 0.5
+# So many terms may come from what is nearly the same set of posts.
 TERMS_PER_SOURCE = 3
 
 
-def rising_terms(counts: Counts, holders: Holders) -> list[Term]:
-    return _varied(_ranked(counts, "after", "before"), holders, "after")
+@dataclass(frozen=True)
+class Term:
+    number: int  # in the corpus
+    key: str
+    strength: float
+    rank: float  # the strength, less what makes it a poor reason
+    sure: bool  # even as the best of all the terms, it is beyond chance
+    count: float
+    held: Flags  # by which posts of its side
+    replaces: tuple[int, ...] = ()  # the words that a pair stands in for
+
+    @property
+    def words(self) -> list[str]:
+        return self.key.split(" ")
+
+    @property
+    def is_numbered(self) -> bool:
+        """A name with its number, as "firefox 75" is."""
+        return len(self.words) > 1 and self.words[1][0].isdigit()
 
 
-def fading_terms(counts: Counts, holders: Holders) -> list[Term]:
-    return _varied(_ranked(counts, "before", "after"), holders, "before")
-
-
-def _ranked(counts: Counts, side: str, other: str) -> list[Term]:
-    """Terms by G² (Dunning, "Accurate Methods for the Statistics of Surprise and Coincidence")."""
-    total = getattr(counts, side)
-    # With nothing to compare with, every term is new, and the most used come first.
-    other_total = getattr(counts, other) or total
-    if not total:
-        return []
-    here, there = pl.col(side), pl.col(other)
+def strengths(here: Floats, total: float, there: Floats, other_total: float) -> Floats:
+    """G² (Dunning, "Accurate Methods for the Statistics of Surprise and Coincidence")."""
     pooled = (here + there) / (total + other_total)
-    cells = [
+    cells = (
         (here, total * pooled),
         (there, other_total * pooled),
         (total - here, total * (1 - pooled)),
         (other_total - there, other_total * (1 - pooled)),
-    ]
-    surprise = pl.sum_horizontal(pl.when(seen > 0).then(seen * (seen / due).log()) for seen, due in cells)
-    # The best of many terms is mildly surprising by chance. Unless it is beyond that, nothing stands out.
-    contenders = ((counts.terms["before"] + counts.terms["after"]) >= 4).sum()
-    stands_out = pl.col("strength").max() >= 2 + 2 * math.log(max(contenders, 1))
-    least = (
-        pl.when(pl.col("term").str.contains(" ", literal=True)).then(SURE_STRENGTH).otherwise(MIN_STRENGTH)
     )
-    return (
-        counts.terms.lazy()
-        .filter(here >= 2, here / total > there / other_total)
-        .select("term", before="share_before", after="share_after", strength=(2 * surprise).round(2))
-        .filter(pl.col("strength") >= least, stands_out)
-        .sort("strength", "term", descending=[True, False])
-        .head(CANDIDATES)
-        .with_columns(pl.col("before", "after").round(4))
-        .collect()
-        .to_dicts()
-    )
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.round(2 * sum(np.where(seen > 0, seen * np.log(seen / due), 0) for seen, due in cells), 2)
 
 
-def _varied(ranked: list[Term], holders: Holders, side: str) -> list[Term]:
-    """The best terms, less those that only say again what a better one said."""
-    held = holders([entry["term"] for entry in ranked]) if ranked else {}
-    phrases = [entry for entry in ranked if " " in entry["term"]]
+def standing_out(side: Side, other: Side, barred: Places, given: Places) -> list[Term]:
+    """The terms that `side` says more than `other`, strongest first. Those `given` need not be strong."""
+    if not side.total:
+        return []
+    # With next to nothing to compare with, every term is new, and the most used come first.
+    other_total = other.total if other.total >= 10 else max(side.total, 10)
+    keys = np.flatnonzero(side.counts > 1)
+    keys = keys[~np.isin(keys, barred)]
+    here, there = side.counts[keys], other.counts[keys]
+    strength = strengths(here, side.total, there, other_total)
+    strength[here / side.total < MIN_RATIO * there / other_total] = 0
+    is_given = np.isin(keys, given) & (here / side.total > there / other_total)
+    best = np.flatnonzero((strength >= MIN_STRENGTH) | is_given)
+    best = best[np.lexsort((-strength[best], ~is_given[best]))[:CANDIDATES]]
+    held = side.holders(keys[best])
+    chance = 2 + 2 * math.log(max(np.count_nonzero(side.counts + other.counts >= MIN_PEOPLE), 1))
+    terms = []
+    for at, key, holders in zip(best, side.corpus.keys.gather(keys[best]), held.T, strict=True):
+        if side.people(holders) >= MIN_PEOPLE:
+            # What many put in their own words is a better reason than what they passed on.
+            texts, power = side.messages(holders), float(strength[at])
+            rank, sure = power * texts / (texts + MIN_PEOPLE), bool(power >= chance or is_given[at])
+            terms.append(Term(int(keys[at]), key, power, rank, sure, float(here[at]), holders))
+    return terms if any(term.sure for term in terms) else []
+
+
+def whole(terms: list[Term]) -> list[Term]:
+    """Pairs in place of the words that are seldom said without them, and no other pair of those words."""
+    words = {term.key: term for term in terms if len(term.words) == 1}
+    kept: list[Term] = []
+    replaced: set[str] = set()
+    for pair in sorted((term for term in terms if len(term.words) > 1), key=lambda term: -term.count):
+        parts = [words[word] for word in pair.words if word in words]
+        bound = [part for part in parts if pair.count >= PAIR_SHARE * part.count]
+        # "add-ons disabled" must not displace "disabled" and then be dropped for repeating "add-ons".
+        if len(bound) == len(parts) or pair.is_numbered:
+            rank, sure = max(each.rank for each in (pair, *bound)), any(each.sure for each in (pair, *bound))
+            kept.append(replace(pair, rank=rank, sure=sure, replaces=tuple(part.number for part in bound)))
+            replaced.update(part.key for part in bound)
+    kept += [term for key, term in words.items() if key not in replaced]
+    return sorted(kept, key=lambda term: (-term.rank, -term.count, term.key))
+
+
+def varied(terms: list[Term], most: int) -> list[Term]:
+    """The best terms, less those that only say again what better ones said."""
     chosen: list[Term] = []
-    for candidate in ranked:
-        entry = _as_phrase(candidate, phrases, side)
-        shown = [each["term"] for each in chosen]
-        if not _said_already(entry["term"], shown) and not _same_source(entry["term"], shown, held):
-            chosen.append(entry)
-        if len(chosen) == MAX_TERMS:
-            break
+    said: set[str] = set()
+    for term in terms:
+        # "0-1" only says "1-0" again, and "#bostonstrong" "boston strong".
+        words = {"-".join(sorted(word.split("-"))) for word in term.words}
+        joined = "".join(term.words)
+        if term.is_numbered and term.words[1] in said:
+            continue  # "version 75" after "firefox 75"
+        if len(chosen) < most and not (words <= said or joined in said or _same_source(term, chosen)):
+            chosen.append(term)
+            said |= {*words, joined}
     return chosen
 
 
-def _as_phrase(entry: Term, phrases: list[Term], side: str) -> Term:
-    for phrase in phrases:
-        if entry["term"] in phrase["term"].split() and phrase[side] >= PHRASE_SHARE * entry[side]:
-            return phrase
-    return entry
-
-
-def _said_already(term: str, shown: list[str]) -> bool:
-    if term.startswith("@") and sum(each.startswith("@") for each in shown) >= MAX_MENTIONS:
-        return True
-    if _bare(term) in map(_bare, shown):
-        return True
-    words = [word for each in shown for word in each.split()]
-    uses = [words.count(word) for word in term.split()]
-    return len(uses) > 1 and (min(uses) > 0 or max(uses) > 1)
-
-
-def _bare(term: str) -> str:
-    return term.lstrip("#@").replace(" ", "").removesuffix("s")
-
-
-def _same_source(term: str, shown: list[str], held: dict[str, set[int]]) -> bool:
-    if not (mine := held.get(term)):
-        return False
-    alike = sum(len(mine & held[each]) >= 0.6 * len(mine | held[each]) for each in shown)
+def _same_source(term: Term, chosen: list[Term]) -> bool:
+    count = np.count_nonzero
+    alike = sum(count(term.held & each.held) >= 0.6 * count(term.held | each.held) for each in chosen)
     return alike >= TERMS_PER_SOURCE
 
 
-def cloud(counts: Counts, side: str) -> list[Term]:
+def cloud(side: Side, other: Side, barred: Places) -> list[tuple[int, float]]:
     """The heaviest words of one side by TF-IDF, with each post of both sides as a document."""
-    rarity = ((1 + counts.before + counts.after) / (pl.col("before") + pl.col("after"))).log()
-    weight = pl.col(side) * rarity
-    return (
-        counts.terms.lazy()
-        .filter(pl.col(side) > 0, ~pl.col("term").str.contains("[ @]"))
-        .select("term", weight=(weight / weight.max()).round(3))
-        .sort("weight", "term", descending=[True, False])
-        .head(CLOUD_SIZE)
-        .collect()
-        .to_dicts()
-    )
+    keys = np.flatnonzero((side.counts > 1) & ~side.corpus.is_pair)
+    keys = keys[~np.isin(keys, barred)]
+    here = side.counts[keys]
+    weights = here * np.log((1 + side.total + other.total) / (here + other.counts[keys]))
+    best = np.argsort(-weights, kind="stable")[:CLOUD_SIZE]
+    return [(int(keys[at]), round(float(weights[at] / weights[best[0]]), 3)) for at in best]
 
 
-def score_words(counts: Counts, scorer: Scorer, sign: int) -> list[Term]:
-    """Words whose own polarity, times the change in their use, pushed the score the way it went."""
-    shift = pl.col("after") - pl.col("before")
-    words = (
-        counts.terms.filter(pl.col("before") + pl.col("after") >= 3, ~pl.col("term").str.contains("[ @]"))
-        .select("term", before=pl.col("share_before").round(4), after=pl.col("share_after").round(4))
-        .sort(shift.abs(), "term", descending=[True, False])
-        .head(CANDIDATES * 2)
-    )
-    if words.is_empty():
-        return []
-    push = shift * pl.col("weight") * sign
-    return (
-        words.with_columns(weight=scorer.word_weights(words["term"]).round(3))
-        .filter(push > 0, push >= push.max() / 10)
-        .sort(push, "term", descending=[True, False])
-        .head(SCORE_WORDS)
-        .to_dicts()
-    )
+def movers(own: Side, usual: Side, most: int) -> Places:
+    """The words whose use changed most, either way."""
+    keys = np.flatnonzero((own.counts + usual.counts >= MIN_PEOPLE) & ~own.corpus.is_pair)
+    moved = own.counts[keys] / max(own.total, 1) - usual.counts[keys] / max(usual.total, 1)
+    return keys[np.argsort(-np.abs(moved), kind="stable")[:most]]

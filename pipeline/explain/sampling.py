@@ -1,83 +1,166 @@
-"""The posts on both sides of a change: exact totals, and a sample of bounded size."""
+"""Which posts explain a change: a sample of its own, and a sample of what is usual for the topic.
 
+Each post has a fixed draw, and a sample is the lowest draws of a stretch. So it is the same however the
+posts arrived, and neighbouring changes share most of their usual posts, which are then read only once.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
+from hashlib import sha256
 
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
-from pipeline.explain.tokens import MAX_CHARACTERS
-from pipeline.warehouse.session import Connection, query, records
+from pipeline.clock import EPOCH
+from pipeline.explain.change import Change
+from pipeline.warehouse.session import Connection, query, registered
+from pipeline.words import MAX_CHARACTERS
 
-SAMPLE_SIZE = 1200
-# A side with more posts than this is sampled from a few evenly spread stretches, not read through.
-SCAN_LIMIT = 80_000
-STRETCHES = 8
+Places = NDArray[np.int64]
 
+# Enough to see a term in one post of a hundred, and to tell it from one that is usual at one in a thousand.
+OWN_POSTS = 800
+USUAL_POSTS = 3000
+EARLIER_POSTS = 200
+# What is usual is read from four weeks, or from further back if that takes more posts to fill the sample.
+USUAL_TIME = timedelta(weeks=4)
+# The last part of that past is left out: there, people were already looking forward to the event.
+RUN_UP = 0.1
+# On a very busy topic, neither side reaches further than the hour in which it has this many posts.
+REACH_POSTS = 250_000
+# Changes are read together up to these sizes, which bound the memory.
+GROUP_POSTS = 2_000_000
+GROUP_CHANGES = 80
 
-@dataclass(frozen=True)
-class Change:
-    change_id: str
-    signal: str
-    direction: str
-    before_from: datetime
-    started_at: datetime
-    after_until: datetime
-    volume_before: float | None
-    volume_after: float | None
-    sentiment_before: float | None
-    sentiment_after: float | None
-    words_from: datetime  # where the posts start that words are compared with: before_from, or earlier
-    posts_expired: bool  # retention has deleted some of the posts on its two sides
-
-    @property
-    def mood_sign(self) -> int:
-        """Which way sentiment went, whichever signal was the stronger."""
-        if self.sentiment_before is None or self.sentiment_after is None:
-            return 0
-        return 1 if self.sentiment_after >= self.sentiment_before else -1
+_HOUR = timedelta(hours=1)
+_MICROSECOND = timedelta(microseconds=1)
+_PLACE_BITS = 32
 
 
 @dataclass(frozen=True)
-class Side:
-    posts: int = 0
-    positive: float | None = None
-    negative: float | None = None
-    score: float | None = None
-    squared_score: float | None = None
-    checksum: int = 0
+class Reach:
+    """A change, and the time from which and to which its posts are read."""
 
-    @property
-    def variance(self) -> float:
-        return max((self.squared_score or 0) - (self.score or 0) ** 2, 0)
+    change: Change
+    since: datetime
+    until: datetime
 
 
-def census(con: Connection, topic: str, change: Change, since: datetime) -> tuple[Side, Side]:
-    """Totals from `since` to the change, and after it."""
-    rows = records(con, "explain/census", topic=topic, since=since, **vars(change))
-    sides = {row.pop("after"): row for row in rows}
-    return Side(**sides.get(False, {})), Side(**sides.get(True, {}))
+@dataclass(frozen=True)
+class Sample:
+    """Places in an Index, each list in the order of the draws."""
+
+    own: Places
+    usual: Places
+    earlier: Places  # of the change that runs up to this one
+    usual_from: datetime
+    usual_posts: int
+    new_authors: NDArray[np.bool_]  # for each of `own`: its author is not among those of the usual time
+    usually_new: float | None  # the same share in ordinary posts
+    digest: str
 
 
-def sample(con: Connection, topic: str, change: Change, before: Side, after: Side) -> pl.DataFrame:
-    """Columns posted_at, text_key, author, text, score and `after`."""
-    return pl.concat(
-        [
-            _side(con, topic, change.words_from, change.started_at, before.posts).with_columns(after=False),
-            _side(con, topic, change.started_at, change.after_until, after.posts).with_columns(after=True),
-        ]
-    )
+def groups(con: Connection, topic: str, changes: Sequence[Change]) -> Iterator[list[Reach]]:
+    """The changes, which are in order of their onsets, in groups that can be read together."""
+    hours = query(con, "explain/hours", topic=topic).pl()
+    starts = hours["hour"].to_numpy()
+    before = np.concatenate([[0], hours["posts"].to_numpy().cumsum()])
+
+    def posts_before(moment: datetime) -> int:
+        return int(before[np.searchsorted(starts, (moment - EPOCH) // _HOUR)])
+
+    def hour_of(post: int) -> datetime:
+        return EPOCH + _HOUR * int(starts[np.searchsorted(before, max(post, 0), "right") - 1])
+
+    group: list[Reach] = []
+    for change in changes:
+        since, until = change.started_at - USUAL_TIME, change.after_until
+        if past := posts_before(change.started_at):
+            since = max(min(since, hour_of(past - USUAL_POSTS)), hour_of(past - REACH_POSTS))
+        if posts_before(until) > (last := posts_before(change.started_at + _HOUR) + REACH_POSTS):
+            until = hour_of(last) + _HOUR
+        if group and (
+            len(group) == GROUP_CHANGES or posts_before(until) - posts_before(group[0].since) > GROUP_POSTS
+        ):
+            yield group
+            group = []
+        group.append(Reach(change, since, until))
+    if group:
+        yield group
 
 
-def _side(con: Connection, topic: str, since: datetime, until: datetime, posts: int) -> pl.DataFrame:
-    def read(start: datetime, end: datetime, size: int) -> pl.DataFrame:
-        bounds = {"since": start, "until": end, "size": size, "characters": MAX_CHARACTERS + 1}
-        return pl.DataFrame(query(con, "explain/sample", topic=topic, **bounds).pl())
+class Index:
+    """The time, draw and author of every post that a group of changes may need, in order of time."""
 
-    if posts > SCAN_LIMIT:
-        stride = (until - since) / STRETCHES
-        starts = [since + stride * step for step in range(STRETCHES)]
-        length = stride * (SCAN_LIMIT / posts)
-        spread = pl.concat(read(start, start + length, SAMPLE_SIZE // STRETCHES) for start in starts)
-        if spread.height >= SAMPLE_SIZE // 2:  # else the posts are bunched between the stretches
-            return spread
-    return read(since, until, SAMPLE_SIZE)
+    def __init__(self, con: Connection, topic: str, group: Sequence[Reach]) -> None:
+        self._con = con
+        self._scope = {
+            "topic": topic,
+            "since": min(reach.since for reach in group),
+            "until": max(reach.until for reach in group),
+        }
+        posts = query(con, "explain/index", **self._scope).pl()
+        self._posts = posts if posts["time"].is_sorted() else posts.sort("time")
+        self._times = self._posts["time"].to_numpy()
+        self._draws = _mixed(self._posts["tiebreak"].to_numpy() ^ _mixed(self._times.view(np.uint64)))
+        # An author's key above a place: sorted, these tell whether someone posted between two places.
+        self._authors = self._posts["author"].to_numpy() << _PLACE_BITS
+        signed = np.flatnonzero(self._authors)
+        self._signatures = np.sort(self._authors[signed] | signed.view(np.uint64))
+
+    def sample(self, reach: Reach) -> Sample:
+        change = reach.change
+        first, onset, end = map(self._place, (reach.since, change.started_at, reach.until))
+        run_up = self._start_of(onset - int(RUN_UP * (onset - first))) if onset > first else onset
+        run_up = run_up if run_up > first else onset
+        own, usual = self._lowest(onset, end, OWN_POSTS), self._lowest(first, run_up, USUAL_POSTS)
+        earlier_from = self._place(max(change.earlier_from or change.started_at, reach.since))
+        earlier = self._lowest(earlier_from, onset, EARLIER_POSTS)
+        lately = self._lowest(run_up, onset, EARLIER_POSTS)
+        lately = lately[self._authors[lately] > 0]
+        drawn = b"|".join(self._draws[places].tobytes() for places in (own, usual, earlier, lately))
+        return Sample(
+            own,
+            usual,
+            earlier,
+            EPOCH + _MICROSECOND * int(self._times[first]) if onset > first else change.started_at,
+            run_up - first,
+            ~self._posted(own, first, onset),
+            float(1 - self._posted(lately, first, run_up).mean()) if len(lately) else None,
+            sha256(drawn + repr(run_up - first).encode()).hexdigest(),
+        )
+
+    def read(self, places: Places) -> pl.DataFrame:
+        """The posts at these places, which are in order."""
+        wanted = self._posts[places].select("time", "tiebreak").with_row_index("row")
+        with registered(self._con, "wanted_posts", wanted):
+            posts = query(self._con, "explain/posts", characters=MAX_CHARACTERS + 1, **self._scope).pl()
+        return posts.unique("row").sort("row").drop("row")
+
+    def _place(self, moment: datetime) -> int:
+        return int(np.searchsorted(self._times, (moment - EPOCH) // _MICROSECOND))
+
+    def _start_of(self, place: int) -> int:
+        """Posts of one instant are in no fixed order, so no stretch may end among them."""
+        return int(np.searchsorted(self._times, self._times[place])) if place < len(self._times) else place
+
+    def _lowest(self, start: int, end: int, size: int) -> Places:
+        draws = self._draws[start:end]
+        # Draws are spread evenly, so a cut well above the expected one saves sorting them all.
+        cut = np.uint64(min(2**64 - 1, 2**64 * 2 * size // max(len(draws), 1)))
+        low = np.flatnonzero(draws <= cut)
+        return start + low[np.argsort(draws[low])[:size]]
+
+    def _posted(self, places: Places, start: int, end: int) -> NDArray[np.bool_]:
+        """Whether the author of each of these posts has one between the places `start` and `end`."""
+        authors = self._authors[places]
+        bounds = [np.searchsorted(self._signatures, authors | np.uint64(place)) for place in (start, end)]
+        return np.asarray(bounds[1] > bounds[0])
+
+
+def _mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Spread every bit over all the others: copies of one text have much of their tiebreak in common."""
+    values = (values ^ values >> 32) * np.uint64(0x9E3779B97F4A7C15)
+    return (values ^ values >> 29) * np.uint64(0xBF58476D1CE4E5B9)

@@ -8,12 +8,9 @@ from datetime import timedelta
 
 import polars as pl
 
-from pipeline.clock import floor_time
-from pipeline.explain.corpus import Counts
-from pipeline.explain.sampling import Change
-from pipeline.explain.tokens import words_of
 from pipeline.settings import Topic
 from pipeline.warehouse.session import Connection, query, registered, run
+from pipeline.words import Kind, words_of
 
 SLICE_SECONDS = 60
 CAPACITY = 512
@@ -38,23 +35,6 @@ def count_terms(con: Connection, topic: Topic, posts: pl.DataFrame) -> None:
 
 
 def _exact_counts(texts: pl.DataFrame) -> pl.DataFrame:
-    words = words_of(texts["text"]).filter(~pl.col("term").str.starts_with("@")).unique(["row", "term"])
+    words = words_of(texts["text"]).filter(pl.col("kind") != Kind.HANDLE).unique(["row", "term"])
     dated = words.with_columns(texts["slice_start"].gather(words["row"]))
     return dated.group_by("slice_start", "term").agg(texts=pl.len().cast(pl.Int64))
-
-
-def counted_terms(con: Connection, topic: str, change: Change) -> Counts:
-    """The guaranteed counts on both sides. The slice in which the change starts is after it."""
-    scope = {
-        "topic": topic,
-        "since": floor_time(change.words_from, SLICE_SECONDS),
-        "split": floor_time(change.started_at, SLICE_SECONDS),
-        "until": change.after_until,
-    }
-    before, after = run(con, "explain/counted_totals", **scope).fetchall()[0]
-    terms = query(con, "explain/counted_terms", **scope).pl()
-    shares = {
-        "share_before": pl.col("before") / max(before, 1),
-        "share_after": pl.col("after") / max(after, 1),
-    }
-    return Counts(terms.with_columns(**shares), before, after)

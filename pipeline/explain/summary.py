@@ -1,108 +1,103 @@
-"""One sentence that says what changed, by how much, and what people were saying."""
+"""One sentence that says what changed, by how much, and what people were saying.
+
+Every verb is chosen from the figures that the sentence gives, so that the two cannot disagree.
+"""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
-from pipeline.explain.ranking import SURE_STRENGTH, Term
-from pipeline.explain.sampling import Change, Side
-from pipeline.wording import amount, growth, listed, percent, rate_unit, signed
+from pipeline.explain.change import Change
+from pipeline.wording import amount, counted, growth, listed, percent, sentence, signed, span
 
 # The weaker signal is mentioned when it moved this much, and by more than chance would.
 NOTABLE_RATIO = 1.3
 NOTABLE_SHIFT = 0.05
 STANDARD_ERRORS = 3
+NAMED_TERMS = 3
 
 
-def summarise(
-    change: Change, sides: tuple[Side, Side], rising: list[Term], fading: list[Term], note: str | None
-) -> str:
-    if change.signal == "volume":
-        clauses = [_volume(change), _sentiment(change) if _mood_moved(change, sides) else ""]
+def summarise(change: Change, rising: Sequence[str], fading: Sequence[str], note: str | None) -> str:
+    mood = _sentiment(change) if _mood_moved(change) else ""
+    volume = _volume(change) if _volume_moved(change) else ""
+    if change.subject:
+        clauses, talk = [_subject(change, change.subject), volume, mood], ""
+    elif change.signal == "sentiment":
+        clauses, talk = (
+            [_sentiment(change) + _classes(change, not volume), volume],
+            _talk(change, rising, fading),
+        )
     else:
-        clauses = [
-            _sentiment(change) + _shares(change, *sides),
-            _volume(change) if _volume_moved(change, sides) else "",
-        ]
-    sentence = ", and ".join(filter(None, clauses)) + _talk(change, rising, fading)
-    return f"{sentence[0].upper()}{sentence[1:]}{f'; {note}' if note else ''}."
+        clauses, talk = [_volume(change), mood], _talk(change, rising, fading)
+    return sentence(", and ".join(filter(None, clauses)) + talk + (f"; {note}" if note else ""))
 
 
 def _volume(change: Change) -> str:
-    before, after = change.volume_before, change.volume_after
-    if before is None or after is None:
-        return f"volume {_verb(change.direction == 'up')}"
-    unit, minutes = rate_unit(before, after)
-    rates = f"from {amount(before * minutes)} to {amount(after * minutes)} posts {unit}"
-    size = growth(before, after)
-    return f"volume {_verb(after >= before)} {f'{size}, ' if size else ''}{rates}"
+    posts, expected = change.posts, change.expected
+    came = f"{counted(posts, 'post')} in {span(change.seconds)}"
+    if change.volume_before is None or change.volume_after is None:
+        return f"volume was {came}"
+    if expected < 1:
+        return f"volume {'rose to' if posts else 'was'} {came}, where fewer than one was expected"
+    due = f"the {amount(expected) if expected < 10 else f'{expected:,.0f}'} expected"
+    if not posts:
+        return f"volume fell to nothing for {span(change.seconds)}, against {due}"
+    if abs(posts - expected) < max(1, expected / 100):
+        return f"volume was {came}, about {due}"
+    if posts >= 2 * expected:
+        return f"volume rose to {came}, {amount(posts / expected)} times {due}"
+    verb, side = ("rose", "above") if posts > expected else ("fell", "below")
+    return f"volume {verb} to {came}, {growth(expected, posts)} {side} {due}"
 
 
 def _sentiment(change: Change) -> str:
     before, after = change.sentiment_before, change.sentiment_after
-    if before is None or after is None:
-        return f"sentiment {_verb(change.direction == 'up')}"
-    return f"sentiment {_verb(after >= before)} from {signed(before)} to {signed(after)}"
+    if after is None:
+        return "sentiment could not be measured"
+    if before is None or signed(before) == signed(after):
+        return f"sentiment was {signed(after)}{'' if before is None else ', about as expected'}"
+    verb = "rose" if after > before else "fell"
+    return f"sentiment {verb} to {signed(after)} from an expected {signed(before)}"
 
 
-def _shares(change: Change, before: Side, after: Side) -> str:
-    """A score means little to a newcomer, so add the class of posts that moved most with it."""
-    if before.positive is None or before.negative is None or after.positive is None or after.negative is None:
+def _classes(change: Change, with_count: bool) -> str:
+    """A score means little to a newcomer, so add how many of the posts lay the way that it moved."""
+    name, share = ("positive", change.positive) if change.shift > 0 else ("negative", change.negative)
+    if share is None:
         return ""
-    moves = [
-        ((after.positive - before.positive) * change.mood_sign, "positive", before.positive, after.positive),
-        ((before.negative - after.negative) * change.mood_sign, "negative", before.negative, after.negative),
-    ]
-    size, name, was, now = max(moves)
-    return (
-        f" ({percent(now)} {name}, {'up' if now > was else 'down'} from {percent(was)})"
-        if size >= 0.02
-        else ""
-    )
+    of_posts = f"{counted(change.posts, 'post')} in {span(change.seconds)}" if with_count else "posts"
+    return f" ({percent(share)} of {of_posts} were {name})"
 
 
-def _talk(change: Change, rising: list[Term], fading: list[Term]) -> str:
-    more, less = _sure(rising), _sure(fading)
-    died_down = change.signal == "volume" and change.direction == "down"
-    if less and (died_down or not more):
-        return f", with less talk of {less}"
-    return f", with talk of {more}" if more else ""
+def _subject(change: Change, subject: dict[str, Any]) -> str:
+    usual = f"from a usual {percent(subject['usual_share'])}" if subject["usual_share"] else "from none"
+    share = f"{percent(subject['share'])} of posts ({subject['posts']:,} in {span(subject['seconds'])})"
+    return f"talk of {_named(subject['terms'])} rose to {share}, {usual}"
 
 
-def _sure(terms: list[Term]) -> str:
-    sure = [entry["term"] for entry in terms if entry["strength"] >= SURE_STRENGTH]
-    return listed([f"“{term}”" for term in _leading(sure)])
+def _talk(change: Change, rising: Sequence[str], fading: Sequence[str]) -> str:
+    if rising:
+        return f", with talk of {_named(rising)}"
+    # Posts that were added are never explained by what they did not say.
+    explains = change.is_lull or change.signal == "sentiment"
+    return f", with less talk of {_named(fading)}" if fading and explains else ""
 
 
-def _leading(terms: list[str]) -> list[str]:
-    """The first three terms that share no word. "0-1" only says "1-0" again."""
+def _named(terms: Sequence[str]) -> str:
+    """The first few terms that share no word."""
     named: list[str] = []
-    said: set[str] = set()
     for term in terms:
-        words = {"-".join(sorted(word.removesuffix("s").split("-"))) for word in term.split()}
-        if not words & said:
+        if not any(set(term.split()) & set(other.split()) for other in named):
             named.append(term)
-            said |= words
-    return named[:3]
+    return listed([f"“{term}”" for term in named[:NAMED_TERMS]])
 
 
-def _verb(rose: bool) -> str:
-    return "rose" if rose else "fell"
+def _mood_moved(change: Change) -> bool:
+    error = math.sqrt((change.score_variance or 1) / max(change.posts, 1))
+    return abs(change.shift) >= max(NOTABLE_SHIFT, STANDARD_ERRORS * error)
 
 
-def _mood_moved(change: Change, sides: tuple[Side, Side]) -> bool:
-    before, after = change.sentiment_before, change.sentiment_after
-    if before is None or after is None:
-        return False
-    error = math.sqrt(max(side.variance for side in sides)) * _noise(sides)
-    return abs(after - before) >= max(NOTABLE_SHIFT, STANDARD_ERRORS * error)
-
-
-def _volume_moved(change: Change, sides: tuple[Side, Side]) -> bool:
-    before, after = change.volume_before, change.volume_after
-    if not before or not after:
-        return False
-    return abs(math.log(after / before)) >= max(math.log(NOTABLE_RATIO), STANDARD_ERRORS * _noise(sides))
-
-
-def _noise(sides: tuple[Side, Side]) -> float:
-    """The standard error of a difference between the sides, for a quantity of variance 1."""
-    return math.sqrt(sum(1 / max(side.posts, 1) for side in sides))
+def _volume_moved(change: Change) -> bool:
+    posts, expected = change.posts, max(change.expected, 1)
+    notable = max(posts, expected) >= NOTABLE_RATIO * min(posts, expected)
+    return notable and abs(posts - expected) >= STANDARD_ERRORS * math.sqrt(expected)

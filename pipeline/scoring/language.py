@@ -42,6 +42,17 @@ def in_language(texts: pl.Series, tags: pl.Series, wanted: str) -> pl.Series:
     return keep.alias("in_language")
 
 
+def languages_of(texts: pl.Series, tags: pl.Series) -> list[str | None]:
+    """The code of each post's language: by its tag, else by its text, else None."""
+    samples = prose(texts.str.head(_SAMPLE_CHARACTERS)).str.replace_all(_NOT_EVIDENCE, " ")
+    return [(tag and _code_of(tag)) or _detected(sample) for tag, sample in zip(tags, samples, strict=True)]
+
+
+def _detected(sample: str | None) -> str | None:
+    reliable, _, languages = pycld2.detect(sample or "", isPlainText=True)
+    return _code_of(languages[0][1]) if reliable else None
+
+
 def language_code(name: str) -> str:
     """The code of a language given by code or English name: "en" for "en-GB", "eng" or "English"."""
     code = _code_of(name)

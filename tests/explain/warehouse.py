@@ -8,7 +8,7 @@ import polars as pl
 from pipeline.explain import explain_changes
 from pipeline.scoring import load_scorer
 from pipeline.warehouse.migrations import migrate
-from pipeline.warehouse.session import connect, records, registered
+from pipeline.warehouse.session import connect, records, registered, run
 
 START = datetime(2025, 3, 3, 12, tzinfo=UTC)
 
@@ -16,6 +16,7 @@ START = datetime(2025, 3, 3, 12, tzinfo=UTC)
 def empty_warehouse():
     con = connect()
     migrate(con)
+    run(con, "warehouse/macros")
     return con
 
 
@@ -32,14 +33,12 @@ def prepared(posts):
     )
 
 
-def store(con, topic, posts):
-    if not topic.keeps_text:
-        posts = posts.drop("text", "author")
+def store(con, topic, posts, batch_id="batch"):
     with registered(con, "given", posts):
         con.execute(
             "INSERT INTO posts BY NAME SELECT *, ? AS topic, 0 AS copy, false AS platform_id, "
-            "false AS repost, 'batch' AS batch_id FROM given",
-            [topic.name],
+            "false AS repost, md5_number_lower(author) & 16777215 AS author_key, ? AS batch_id FROM given",
+            [topic.name, batch_id],
         )
 
 

@@ -1,0 +1,162 @@
+"""What a change's posts said: its terms, stories, headline and word clouds."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pipeline.explain import ranking
+from pipeline.explain.change import Change
+from pipeline.explain.corpus import Corpus, Side, spread
+from pipeline.explain.headline import capitalised, headline_of
+from pipeline.explain.ranking import Term
+from pipeline.explain.sampling import Places
+from pipeline.explain.stories import Story, stories_of
+from pipeline.settings import Topic
+from pipeline.words import VAGUE_WORDS, fold, nicknames, own_keys, spellings
+
+Row = dict[str, Any]
+
+MAX_TERMS = 15
+STORY_TERMS = 5
+CLUSTERED_TERMS = 30
+MOVERS = 100
+# A word in this many of the usual posts is the topic itself, whatever the topic is called.
+EVERYDAY_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Sides:
+    own: Side
+    usual: Side
+    earlier: Side
+
+
+@dataclass(frozen=True)
+class Reasons:
+    stories: list[Story]
+    terms: list[Term]
+    columns: Row  # of `explanations`
+    movers: list[Row]  # the words that may have moved the score
+
+
+class Reader:
+    """Finds the reasons of the changes whose posts are in one corpus."""
+
+    def __init__(self, corpus: Corpus, topic: Topic) -> None:
+        self._corpus = corpus
+        # Of several keywords, the one that rose is news. A sole keyword is in every post.
+        self._own = own_keys([topic.name, *(topic.keywords if len(topic.keywords) == 1 else ())])
+        self._barred = corpus.numbers([*self._own, *map(fold, VAGUE_WORDS)])
+
+    def reasons(self, change: Change, sides: Sides) -> Reasons:
+        own, usual, barred = sides.own, sides.usual, self._barred
+        given = self._corpus.numbers([key_of(term) for term in (change.subject or {}).get("terms", ())])
+        found = [] if change.is_lull else ranking.standing_out(own, usual, barred, given)
+        gone = ranking.standing_out(usual, own, barred, given[:0]) if own.total else []
+        names = self._nicknames(sides, [*found, *gone])
+        found = _ranked(change, _telling(found, names, self._everyday(usual, given)), sides, given)
+        whole = ranking.whole(found)
+        clustered = ranking.varied(whole, CLUSTERED_TERMS)
+        stories = stories_of(change, clustered, own, usual)
+        rising = clustered[:MAX_TERMS] if stories else []
+        fading = ranking.varied(ranking.whole(_telling(gone, names, set(self._own))), MAX_TERMS)
+        clouds = {
+            "cloud_before": ranking.cloud(usual, own, barred),
+            "cloud_after": ranking.cloud(own, usual, barred),
+        }
+        movers = ranking.movers(own, usual, MOVERS)
+        shown = [term.number for term in (*clustered, *fading)] + [
+            key for each in clouds.values() for key, _ in each
+        ]
+        listed = _listed(np.unique(np.array([*shown, *movers], np.int64)), own, usual)
+        unsaid = self._corpus.numbers(sorted(names))
+        columns = {
+            "rising": [listed[term.number] | {"strength": term.strength} for term in rising],
+            "fading": [listed[term.number] | {"strength": term.strength} for term in fading],
+            "stories": [
+                _told(story, [*whole, *(term for term in found if len(term.words) == 1)], listed, own, unsaid)
+                for story in stories
+            ],
+            **{
+                name: [{"term": listed[key]["term"], "weight": weight} for key, weight in cloud]
+                for name, cloud in clouds.items()
+            },
+        }
+        return Reasons(stories, rising, columns, [listed[key] for key in movers])
+
+    def _nicknames(self, sides: Sides, terms: list[Term]) -> set[str]:
+        """Those words of these terms that are the names of people in the conversation."""
+        if not terms:
+            return set()
+        corpus, rows = self._corpus, np.concatenate([sides.own.rows, sides.usual.rows])
+        asked = np.zeros(len(corpus.keys), dtype=bool)
+        asked[corpus.numbers(list({word for term in terms for word in term.words}))] = True
+        uses = spread(corpus.word_starts, corpus.text_of[rows])[1]
+        words = corpus.words.select("key", "term", "kind")[uses[asked[corpus.word_keys[uses]]]]
+        authors = corpus.posts["author"].gather(rows)
+        among_them = authors.str.to_lowercase().str.strip_prefix("@").is_in(words["term"].unique().implode())
+        return set(nicknames(words, authors.filter(among_them)))
+
+    def _everyday(self, usual: Side, given: Places) -> set[str]:
+        common = np.flatnonzero(usual.counts >= max(EVERYDAY_SHARE * usual.total, 10))
+        return {*self._own, *self._corpus.keys.gather(np.setdiff1d(common, given))}
+
+
+def _telling(terms: list[Term], names: set[str], everyday: set[str]) -> list[Term]:
+    """Without nicknames and the topic's own words, which stay only beside a number or a word that is news."""
+    news = {term.key for term in terms} - everyday
+    return [
+        term
+        for term in terms
+        if names.isdisjoint(term.words)
+        and (everyday.isdisjoint(term.words) or term.is_numbered or not news.isdisjoint(term.words))
+    ]
+
+
+def key_of(term: str) -> str:
+    return " ".join(map(fold, term.split()))
+
+
+def _ranked(change: Change, terms: list[Term], sides: Sides, given: Places) -> list[Term]:
+    """A subject's own terms lead. What an earlier change was already saying is less of a reason."""
+    if change.signal == "sentiment":
+        moved = np.nan_to_num(sides.own.scores - (change.sentiment_before or 0)) * change.shift
+        terms = [term for term in terms if moved[term.held].sum() > 0]
+    lead = max((term.rank for term in terms), default=0)
+    ranked = []
+    for term in terms:
+        before = sides.earlier.counts[term.number] / max(sides.earlier.total, 1)
+        stale = min(before * sides.own.total / term.count, 1.0)
+        rank = term.rank * (1 - 0.8 * stale)
+        ranked.append(replace(term, rank=rank + lead if term.number in given else rank))
+    return ranked
+
+
+def _listed(keys: Places, own: Side, usual: Side) -> dict[int, Row]:
+    """Each term as the change's posts spell it, else as the usual ones do, with its share of both."""
+    corpus = own.corpus
+    uses = np.concatenate(
+        [own.uses[own.uses_of(keys)], usual.uses[usual.uses_of(keys[own.counts[keys] == 0])]]
+    )
+    spelt = dict(spellings(corpus.terms.select("key", "term")[uses]).iter_rows())
+    before, after = (side.shares(side.holders(keys)).round(4).tolist() for side in (usual, own))
+    return {
+        number: {"term": spelt[key], "before": before[place], "after": after[place]}
+        for place, (number, key) in enumerate(zip(keys.tolist(), corpus.keys.gather(keys), strict=True))
+    }
+
+
+def _told(story: Story, found: Iterable[Term], listed: dict[int, Row], own: Side, unsaid: Places) -> Row:
+    terms = [listed[term.number]["term"] for term in story.terms[:STORY_TERMS]]
+    # Any term that stands out may help to word it, as far as this story's posts hold the term.
+    helping = [replace(term, rank=term.rank * story.held[term.held].mean()) for term in found]
+    headline = headline_of(own, np.flatnonzero(story.held), helping, unsaid) or capitalised(terms[0])
+    return {
+        "headline": headline,
+        "terms": terms,
+        "posts": story.posts,
+        "share": story.share,
+        "score": story.score,
+    }
