@@ -31,7 +31,7 @@ UPDATE explanations
 SET
     headline = unquoted(headline),
     stories = [struct_update(story, headline := unquoted(story.headline)) FOR story IN stories]
-WHERE topic = $topic AND contains(concat(headline, stories), 'Reposted: “')
+WHERE topic = $topic AND contains(concat(headline, stories::VARCHAR), 'Reposted: “')
     AND change_id IN (SELECT change_id FROM changes WHERE topic = $topic AND started_at < $before);
 
 UPDATE outbox SET title = unquoted(title), body = unquoted(body)

@@ -22,7 +22,7 @@ ADD_ONS = [
     "{}, {}: add-ons disabled, {}",
     "I lost an add-on at the {} {} {}",
 ]
-REFUNDS = ["{} great, refund arrived {} {}", "lovely: the refund arrived by {} {} {}"]
+REFUNDS = [f"{{}} {glad}, refund arrived {{}} {{}}" for glad in ("great", "lovely", "super", "happy")]
 
 
 def explained(*batches, topic=TOPIC, **change):

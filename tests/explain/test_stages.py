@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 
 from pipeline import clock
+from pipeline.home import Home
 from tests.explain.conversations import talk
 from tests.explain.warehouse import START
 from tests.stages.support import ask, configure, files_holding, run_rows, run_upkeep
@@ -18,6 +19,11 @@ def rows_of(*groups, by=timedelta(0)):
         (f"p{number}", (post["posted_at"] + by).isoformat(), post["author"], post["text"])
         for number, post in enumerate(posts)
     ]
+
+
+@pytest.fixture
+def home(tmp_path):
+    return Home(tmp_path / "home")
 
 
 @pytest.mark.slow
