@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 
-from pipeline.coverage import ledger
+from pipeline.coverage import claims
+from pipeline.coverage.claims import FILES, Missed, record_file
+from pipeline.coverage.gaps import Span, spans, update_gaps
 from pipeline.coverage.intervals import Interval
-from pipeline.coverage.ledger import FILES, Missed, record_file
-from pipeline.coverage.sight import Span, spans, update_gaps
-from pipeline.coverage.silences import update_silences
+from pipeline.coverage.stored_holes import update_holes
 from pipeline.warehouse.session import Connection
 
 __all__ = ["FILES", "Span", "record_file", "record_pull", "refresh", "retract", "spans"]
@@ -22,20 +22,20 @@ def record_pull(
     missed: Iterable[Missed] = (),
 ) -> None:
     """A live source says what it saw, and why it did not see the rest."""
-    ledger.record_seen(con, topic, batch_id, source, covered, missed)
+    claims.record_seen(con, topic, batch_id, source, covered, missed)
     update_gaps(con, topic)  # a pull that saw nothing is followed by no analysis
 
 
 def retract(con: Connection, topic: str, batch_ids: Sequence[str]) -> None:
     """Forget what these batches saw. The analysis that follows leaves no trace of them."""
-    ledger.withdraw(con, topic, batch_ids)
-    ledger.update_extent(con, topic)
+    claims.withdraw(con, topic, batch_ids)
+    claims.update_extent(con, topic)
     update_gaps(con, topic)
 
 
 def refresh(con: Connection, topic: str, since: datetime) -> datetime:
     """Take in the posts and claims from `since` on. Returns the earliest time whose coverage may differ."""
-    ledger.update_extent(con, topic)
-    since = update_silences(con, topic, since)
+    claims.update_extent(con, topic)
+    since = update_holes(con, topic, since)
     update_gaps(con, topic)
     return since

@@ -6,14 +6,14 @@ import numpy as np
 
 from pipeline.clock import EPOCH, floor_time
 from pipeline.coverage import holes
+from pipeline.coverage.claims import FILES, recorded
 from pipeline.coverage.intervals import Interval, difference
-from pipeline.coverage.ledger import FILES, recorded
 from pipeline.warehouse.session import Connection, run
 
 _TICK = timedelta(microseconds=1)
 
 
-def update_silences(con: Connection, topic: str, since: datetime) -> datetime:
+def update_holes(con: Connection, topic: str, since: datetime) -> datetime:
     """Take in the files' posts from `since` on. Returns the earliest time whose coverage may have changed."""
     claimed = recorded(con, topic)
     if FILES not in claimed or since > (extent := claimed[FILES][0])[1]:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from pipeline.clock import EPOCH
+from pipeline.coverage.claims import FILES, recorded
 from pipeline.coverage.intervals import Interval, difference, sweep
-from pipeline.coverage.ledger import FILES, recorded
 from pipeline.warehouse.session import Connection, run
 
 _SILENCE = "the files hold next to no posts here, where many were to be expected"
@@ -36,8 +36,8 @@ class Gap:
 
 def spans(con: Connection, topic: str) -> list[Span]:
     """The stretches that were seen, in order, with the sources that saw each."""
-    sight = _sight(con, topic, recorded(con, topic))
-    seen = [(*interval, source) for source, intervals in sight.items() for interval in intervals]
+    by_source = _seen_by_source(con, topic, recorded(con, topic))
+    seen = [(*interval, source) for source, intervals in by_source.items() for interval in intervals]
     return [Span(since, until, sources) for since, until, sources in sweep(seen) if sources]
 
 
@@ -58,7 +58,7 @@ def _gaps(con: Connection, topic: str) -> list[Gap]:
     # A stretch is labelled (source, None) while the source saw, and (source, why) while it should have.
     marks: list[tuple[datetime, datetime, tuple[str, str | None]]] = []
     claimed = recorded(con, topic)
-    for source, intervals in _sight(con, topic, claimed).items():
+    for source, intervals in _seen_by_source(con, topic, claimed).items():
         marks += [(*interval, (source, None)) for interval in intervals]
         why = _SILENCE if source == FILES else ""
         marks.append((claimed[source][0][0], claimed[source][-1][1], (source, why)))
@@ -78,7 +78,9 @@ def _gaps(con: Connection, topic: str) -> list[Gap]:
     return gaps
 
 
-def _sight(con: Connection, topic: str, claimed: dict[str, list[Interval]]) -> dict[str, list[Interval]]:
+def _seen_by_source(
+    con: Connection, topic: str, claimed: dict[str, list[Interval]]
+) -> dict[str, list[Interval]]:
     if FILES not in claimed:
         return claimed
     silences = run(con, "coverage/silences", topic=topic, after=EPOCH).fetchall()
