@@ -9,6 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 from Stemmer import Stemmer
 
+from pipeline.jit import kernel
 from pipeline.words.function_words import LANGUAGES, function_words
 
 # Only the start of a long post is read, so that a post costs the same on any network.
@@ -18,6 +19,9 @@ MAX_TERM = 40
 TICKER_STRING = 3
 # Letters of a language's function words that a post must hold to be in it: "usa" or "car" alone is English.
 TELLING_LETTERS = 5
+_LANGUAGES = len(LANGUAGES)
+
+Ints = NDArray[np.int64]
 
 
 class Kind(IntEnum):
@@ -67,7 +71,8 @@ def words_of(texts: pl.Series) -> pl.DataFrame:
     """One row a meaningful token, in order.
 
     Columns: the `row` of its text; its `place` among all tokens; `key`, the same for all forms of a word;
-    `term`, its spelling in lower case; `written`, as the post has it; and its `kind`.
+    `term`, its spelling in lower case; `written`, as the post has it; its `kind`; and the `language` of its
+    post, as a place in LANGUAGES, or -1 where the post has too few function words to tell.
     """
     text = pl.col("text").str.replace_all(_NOISE, " . ").str.extract_all(_TOKEN)
     tokens = (
@@ -85,8 +90,13 @@ def words_of(texts: pl.Series) -> pl.DataFrame:
     rows, kinds = tokens["row"].to_numpy().astype(np.int64), vocabulary["kind"].to_numpy()[codes]
     tickers = kinds == Kind.TICKER
     listed = tickers & (np.bincount(rows, tickers)[rows] >= TICKER_STRING)
-    kept = np.flatnonzero((kinds != Kind.NOTHING) & ~listed & ~_are_function_words(rows, codes, vocabulary))
-    return tokens[kept].hstack(vocabulary.drop("languages")[codes[kept]])
+    bits, letters = vocabulary["languages"].to_numpy(), vocabulary["term"].str.len_chars().to_numpy()
+    language = _languages(rows, codes.astype(np.int64), bits, letters.astype(np.int64), len(texts))[rows]
+    # Those of the post's own language, so that "mit" goes from a German post and MIT stays in others.
+    function_word = bits[codes] >> np.maximum(language, 0) & 1 == 1
+    kept = np.flatnonzero((kinds != Kind.NOTHING) & ~listed & ~function_word)
+    described = vocabulary.drop("languages")[codes[kept]].get_columns()
+    return tokens[kept].hstack([*described, pl.Series("language", language[kept])])
 
 
 def fold(word: str) -> str:
@@ -114,24 +124,22 @@ def _stem(word: str) -> str:
     return str(Stemmer("english", 0).stemWord(word))
 
 
-def _are_function_words(
-    rows: NDArray[np.int64], codes: NDArray[np.int64], vocabulary: pl.DataFrame
-) -> NDArray[np.bool_]:
-    """Those of each post's own language, so that "mit" goes from a German post and MIT stays in others."""
-    languages, letters = vocabulary["languages"].to_numpy(), vocabulary["term"].str.len_chars().to_numpy()
-    of_token = languages[codes]
-    foreign = np.zeros(rows.max(initial=0) + 1, dtype=bool)
-    foreign[rows[(of_token > 0) & (of_token & 1 == 0)]] = True
-    asked = foreign[rows] & (of_token > 0)
-    post, word = np.divmod(np.unique(rows[asked] * len(languages) + codes[asked]), max(len(languages), 1))
-    votes = np.array(
-        [
-            np.bincount(post, letters[word] * (languages[word] >> bit & 1), len(foreign))
-            for bit in range(len(LANGUAGES))
-        ]
-    )
-    language = np.where(votes.max(axis=0) >= TELLING_LETTERS, votes.argmax(axis=0), 0)
-    return np.asarray(of_token >> language[rows] & 1, dtype=bool)
+@kernel
+def _languages(rows: Ints, codes: Ints, bits: Ints, letters: Ints, posts: int) -> NDArray[np.int8]:
+    """For each post, the language whose function words give it the most letters, each word counted once."""
+    found, last_row = np.full(posts, -1, np.int8), np.full(len(bits), -1)
+    votes = np.zeros(_LANGUAGES, np.int64)
+    for place, row in enumerate(rows):
+        code = codes[place]
+        if bits[code] and last_row[code] != row:
+            last_row[code] = row
+            for language in range(_LANGUAGES):
+                votes[language] += letters[code] * (bits[code] >> language & 1)
+        if place + 1 == len(rows) or rows[place + 1] != row:
+            if votes.max() >= TELLING_LETTERS:
+                found[row] = votes.argmax()
+            votes[:] = 0
+    return found
 
 
 def _spaced(texts: pl.Series) -> pl.Series:

@@ -1,0 +1,118 @@
+"""The words of a bounded sample of posts, which outlive a text that is not kept.
+
+What stays of such a post is a set of short hashes: no function words, no order and no repeats. A hash can
+be looked up only if several people used its word.
+"""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+import polars as pl
+
+from pipeline.clock import EPOCH
+from pipeline.durations import DAY
+from pipeline.warehouse.session import Connection, query, registered, run
+from pipeline.words import MAX_CHARACTERS
+from pipeline.words.codes import BRIEF, coded
+from pipeline.words.layout import SPELT_ALIKE
+
+TICK = 15
+# Posts read of each tick: about a hundred a minute show any subject that takes a few posts in a hundred.
+MOST_POSTS = 24
+# Nor more than this of one rounded time, so that they can be compared with the times before.
+MOST_AT_ONCE = 400
+_AT_A_TIME = 20_000
+_KEY = ["posted_at", "content_key"]
+
+
+def sample(con: Connection, topic: str, since: int, until: int) -> pl.DataFrame:
+    """The sampled posts that became known in (since, until], in order. Times are seconds on the tick."""
+    times = {"waiting_from": since - DAY, "since_at": since, "until_at": until}
+    return query(
+        con,
+        "word_codes/sample",
+        topic=topic,
+        since=since,
+        until=until,
+        **{name: EPOCH + timedelta(seconds=second) for name, second in times.items()},
+        tick=TICK,
+        longest_wait=DAY,
+        most=MOST_POSTS,
+        most_at_once=MOST_AT_ONCE,
+        characters=MAX_CHARACTERS,
+    ).pl()
+
+
+def with_words(
+    con: Connection, topic: str, posts: pl.DataFrame
+) -> Iterator[tuple[pl.DataFrame, pl.DataFrame]]:
+    """A `sample` in pieces, each with its words as `coded` gives them, from the text or from what is left."""
+    for piece in posts.iter_slices(_AT_A_TIME):
+        piece, words = _read(piece)
+        left = piece.with_row_index("row").filter(pl.col("text").is_null(), pl.col("codes").is_not_null())
+        if left.height:
+            kept = left.select("row", code="codes").explode("code").drop_nulls()
+            kept = kept.join(_spellings(con, topic, kept), on="code", how="left")
+            words = pl.concat([words, kept], how="diagonal").sort("row", "code")
+        yield piece, words
+
+
+def spelt(con: Connection, topic: str, codes: pl.Series) -> pl.Series:
+    """For each list of codes, the words that can be looked up."""
+    known = _spellings(con, topic, codes.explode().drop_nulls().to_frame("code"))
+    term = pl.element().replace_strict(known["code"], known["term"], default=None, return_dtype=pl.String)
+    return codes.list.eval(term.drop_nulls())
+
+
+def keep_arrived(con: Connection, topic: str, arrived: pl.DataFrame) -> None:
+    """Keep the words of posts (posted_at, content_key, author, text) just stored without their text."""
+    arrived = arrived.select(*_KEY, "author", pl.col("text").str.head(MAX_CHARACTERS)).drop_nulls("text")
+    if arrived.is_empty():
+        return
+    first, last = arrived.select(first=pl.min("posted_at"), last=pl.max("posted_at")).row(0)
+    posts = _uncoded(con, topic, first, last).drop("author", "text").join(arrived.unique(_KEY), on=_KEY)
+    with registered(con, "used_spellings", _keep(con, topic, posts)):
+        near = 25 * MOST_AT_ONCE
+        scope = {"topic": topic, "first": first, "last": last}
+        run(con, "word_codes/add_common_spellings", **scope, near=near, people=SPELT_ALIKE)
+
+
+def keep_expiring(con: Connection, topic: str, before: datetime) -> None:
+    """Keep enough of the texts that are about to go to find the same subjects again, and to name no more."""
+    [(first,)] = run(con, "word_codes/first_with_text", topic=topic, before=before).fetchall()
+    if first is not None:
+        posts = _uncoded(con, topic, first, before).drop_nulls("text").filter(pl.col("posted_at") < before)
+        with registered(con, "used_spellings", _keep(con, topic, posts)):
+            run(con, "word_codes/add_subjects_spellings", topic=topic)
+
+
+def _uncoded(con: Connection, topic: str, first: datetime, last: datetime) -> pl.DataFrame:
+    since, until = (int(moment.timestamp()) // TICK * TICK for moment in (first, last))
+    return sample(con, topic, since, until + DAY).filter(pl.col("codes").is_null()).unique(_KEY)
+
+
+def _keep(con: Connection, topic: str, posts: pl.DataFrame) -> pl.DataFrame:
+    """Returns the spelling of each code that was stored."""
+    used = [pl.DataFrame(schema={"code": pl.UInt32, "term": pl.String})]
+    for piece in posts.iter_slices(_AT_A_TIME):
+        piece, words = _read(piece)
+        codes = words.group_by("row").agg(codes="code")
+        rows = piece.select(*_KEY, "brief", "language").with_row_index("row").join(codes, on="row")
+        with registered(con, "coded_posts", rows):
+            run(con, "word_codes/add", topic=topic)
+        used.append(words.filter(~pl.col("term").str.contains("^@|: $")).select("code", "term").unique())
+    return pl.concat(used).group_by("code").agg(pl.min("term"))
+
+
+def _read(posts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The posts with `brief` and `language` filled in, and the words of those that have a text."""
+    words = coded(posts["text"], posts["author"].set(posts["text"].is_null(), None))
+    told = words.drop_nulls("language")
+    language = posts["language"].fill_null(-1).scatter(told["row"], told["language"])
+    brief = pl.coalesce(pl.col("text").str.len_chars() < BRIEF, "brief", True)
+    return posts.with_columns(language, brief=brief), words
+
+
+def _spellings(con: Connection, topic: str, wanted: pl.DataFrame) -> pl.DataFrame:
+    with registered(con, "wanted_codes", wanted.select("code").unique()):
+        return query(con, "word_codes/spellings", topic=topic).pl()

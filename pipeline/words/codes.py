@@ -1,0 +1,51 @@
+"""Words as short hashes: all that the subject detector counts, and all that is left of a text that goes."""
+
+import re
+from functools import lru_cache
+
+import numpy as np
+import polars as pl
+from xxhash import xxh3_64_intdigest
+
+from pipeline.words.function_words import VAGUE_WORDS
+from pipeline.words.layout import HANDLE, SPELLING_BITS, WORDS
+from pipeline.words.tokens import Kind, fold, words_of
+
+# Many people write the same few words by themselves, so a text this short is never a copy.
+BRIEF = 30
+# A patch is no news: 66.0.2 counts as 66, and 0.4.1 as 0.4.
+_MINOR_PARTS = re.compile(r"^(0\.\d+|[1-9]\d*)(?:\.\d+)+$")
+
+
+def coded(texts: pl.Series, authors: pl.Series) -> pl.DataFrame:
+    """Each post's words once each, by `row` and `code`, with `term`, `language` and the word `before`.
+
+    A post's author is among its handles, which is how a bare nickname is known for one.
+    """
+    words = words_of(texts)
+    term, kind = pl.col("term"), pl.col("kind")
+    follows = (pl.col("place").diff() == 1) & (pl.col("row").diff() == 0) & (kind.shift() == Kind.WORD)
+    # By itself a small number is as likely as not the day of a month.
+    telling = (kind != Kind.NUMBER) | follows | (term.cast(pl.Int32, strict=False) > 31)
+    distinct = words.select("term", "key", "kind").unique("term")
+    codes = pl.Series([_code(*word) for word in distinct.iter_rows()], dtype=pl.UInt32)
+    said = words.select(
+        "row",
+        "term",
+        "language",
+        before=pl.when(follows).then(term.shift()),
+        code=term.replace_strict(distinct["term"], codes, return_dtype=pl.UInt32),
+        kept=telling & ~term.is_in(VAGUE_WORDS),
+    )
+    named = authors.is_not_null().arg_true()
+    signatures = [_code("", fold(name), Kind.HANDLE) for name in authors[named]]
+    signed = pl.DataFrame({"row": named, "code": signatures}, {"row": pl.UInt32, "code": pl.UInt32})
+    both = pl.concat([said.filter("kept").drop("kept"), signed], how="diagonal")
+    identity = both["row"].to_numpy().astype(np.int64) << 32 | both["code"].to_numpy() >> SPELLING_BITS
+    return both[np.unique(identity, return_index=True)[1]]
+
+
+@lru_cache(maxsize=1 << 16)
+def _code(term: str, key: str, kind: int) -> int:
+    word = xxh3_64_intdigest(_MINOR_PARTS.sub(r"\1", key).encode()) % WORDS << SPELLING_BITS
+    return word | (HANDLE if kind == Kind.HANDLE else xxh3_64_intdigest(term.encode()) % (1 << SPELLING_BITS))
