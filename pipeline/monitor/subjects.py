@@ -24,10 +24,16 @@ _COLUMNS = pl.Schema(
 
 
 def watch(
-    con: Connection, topic: Topic, since: int, until: int, state: dict[str, NDArray[Any]]
+    con: Connection,
+    topic: Topic,
+    since: int,
+    until: int,
+    state: dict[str, NDArray[Any]],
+    *,
+    write: bool = True,
 ) -> list[Detection]:
     """Take in the posts of [since, until). Gives a detection for each subject that became outstanding."""
-    if not state:
+    if write and not state:
         run(con, "subjects/close_abandoned", topic=topic.name, at=since)
     finder = Finder(alarms_per_week(topic.false_alarms), state)
     # After a rewind, the rows of those still open are ahead of the state.
@@ -38,7 +44,8 @@ def watch(
         altered |= {subject.number: subject for subject in subjects}
         alarms += raised
     state.update(finder.state())
-    _write(con, topic.name, list(altered.values()))
+    if write:
+        _write(con, topic.name, list(altered.values()))
     return [_detection(alarm) for alarm in alarms if alarm.named]
 
 

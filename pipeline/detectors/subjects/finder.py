@@ -98,7 +98,12 @@ class Finder:
 
     def state(self) -> dict[str, NDArray[Any]]:
         subjects = [asdict(subject) for subject in self.subjects]
-        notes = {"gone": self.gone, "founded": self.founded, "past_from": self.past_from, "subjects": subjects}
+        notes = {
+            "gone": self.gone,
+            "founded": self.founded,
+            "past_from": self.past_from,
+            "subjects": subjects,
+        }
         slots = np.flatnonzero(self.usual.uses)
         return {
             **self.held,
