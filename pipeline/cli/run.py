@@ -19,6 +19,12 @@ FilesArgument = Annotated[
     list[str] | None,
     typer.Argument(metavar="[FILE]...", help="Files, folders, globs, or - for standard input."),
 ]
+TopicColumnOption = Annotated[
+    str | None,
+    typer.Option(
+        "--topic-column", metavar="NAME", help="Make a topic of each value of this column, up to 100."
+    ),
+]
 BinOption = Annotated[
     str | None, typer.Option("--bin", help="The width of a bin, as 15s. Default: suits the rate.")
 ]
@@ -44,6 +50,7 @@ def run(
     encoding: read_flags.EncodingOption = None,
     assignments: SetOption = None,
     format: FormatOption = Format.table,
+    topic_column: TopicColumnOption = None,
 ) -> None:
     """Run every stage once: on the files given, else on the configured sources."""
     from pipeline.cli.running import carry_out_run, with_topic
@@ -66,6 +73,15 @@ def run(
     }
     place = Home.locate(home)
     settings, paths = load_settings(place), expand(files or ())
+    if topic_column is not None:
+        from pipeline.cli.topic_column import run_by_column
+
+        if topic is not None or not paths:
+            raise InputError("--topic-column names the topics of a file. Give the file, and no --topic.")
+        run_by_column(
+            place, settings, paths, topic_column, flags, lambda context: _show_outcome(context, format)
+        )
+        return
     if not (paths or settings.topics or place.warehouse.exists() or any(place.path.glob("inbox/*"))):
         raise InputError("There is nothing to read. Give a file, or write settings with `moodshift init`.")
     listed = set(settings.topics)

@@ -84,7 +84,8 @@ def pull_batches(
 def _pull_file(context: Context, parts: "_Parts") -> None:
     path = parts.order.file
     context.progress(f"Reading and scoring {path.name}", 0, None)
-    for chunk in read_posts(path, ReadOptions.of(parts.topic)):
+    split, topic = context.split, parts.topic
+    for chunk in split.chunks(path, topic.name) if split else read_posts(path, ReadOptions.of(topic)):
         parts.add(chunk)
         context.progress(f"Reading and scoring {path.name}", parts.receipt.rows_read, None)
 

@@ -260,7 +260,7 @@ def test_the_cusum_curves_and_the_cross_check_are_shown(topic_page):
 
 def test_cards_can_be_read_without_javascript(topic_page):
     page = topic_page("acme", java_script_enabled=False)
-    assert page.locator(".summary").inner_text().startswith("Volume rose to 600 posts")
+    assert page.locator(".summary").inner_text().startswith("Volume rose 2-fold")
     assert all(page.locator(part).first.is_visible() for part in ("blockquote", ".terms bdi", ".small-chart"))
     page.locator(".posts summary").click()
     assert page.locator("blockquote:visible").count() == 20

@@ -85,7 +85,7 @@ def test_a_folder_that_cannot_be_written_is_named(home, settings):
 
 def test_held_results_are_shown_as_the_last_good_ones(home, settings):
     with editing(home) as con:
-        con.execute("UPDATE topics SET unchecked_from = first_at WHERE topic = 'acme'")
+        con.execute("UPDATE topics SET unchecked_from = first_at, failing = true WHERE topic = 'acme'")
         con.execute("DELETE FROM changes WHERE topic = 'acme'")
     for page in (write_reports(home, settings), links.topic_page(home, "acme")):
         assert "The latest results are held back" in text_of(page)
