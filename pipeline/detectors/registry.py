@@ -65,6 +65,7 @@ METHODS = {
     for method in (
         Method("auto", "auto"),
         Method("burst", "burst", online=True, counts=True, clock=True),
+        Method("shift", "shift", online=True, counts=True, clock=True),
         Method("cusum", "cusum", online=True),
         Method("adwin", "adwin", online=True),
         Method("ocpd", "ocpd", online=True),

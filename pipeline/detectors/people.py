@@ -1,0 +1,46 @@
+"""How much each post counts: as a person who is posting, and as an opinion."""
+
+import numpy as np
+
+from pipeline.detectors.points import Floats, Ints
+from pipeline.durations import HOUR
+from pipeline.jit import kernel
+
+# A post is compared with this many before it, if they are from the same part of the day.
+RECENT_POSTS, RECENT_SECONDS = 100, 6 * HOUR
+# A text may be this many times as common as the usual one before its copies count for less.
+_COMMON = 2.5
+NO_AUTHOR = -1
+TIME, AUTHOR, TEXT, IS_NEW = range(4)
+
+
+def nobody_yet() -> Ints:
+    recent = np.zeros((4, RECENT_POSTS + 1), dtype=np.int64)
+    recent[TIME, :-1] = np.iinfo(np.int64).min
+    return recent
+
+
+@kernel
+def weigh(recent: Ints, times: Ints, authors: Ints, texts: Ints) -> tuple[Floats, Floats]:
+    """Each post's weight as a person and as an opinion. `recent` is the state, and is brought up to date.
+
+    An author's n-th recent post counts 1/n², so that a flood from one account is less than two people.
+    Many people who repost a text all count, but their opinion counts little: they did not write it.
+    """
+    people, opinions = np.ones(len(times)), np.ones(len(times))
+    for post in range(len(times)):
+        since, author, text = times[post] - RECENT_SECONDS, authors[post], texts[post]
+        posts = distinct = by_author = copies = 1
+        for place in range(RECENT_POSTS):
+            counts = recent[TIME, place] > since
+            posts += counts
+            distinct += counts & (recent[IS_NEW, place] == 1)
+            by_author += counts & (recent[AUTHOR, place] == author)
+            copies += counts & (recent[TEXT, place] == text)
+        if author != NO_AUTHOR:
+            people[post] = 1 / by_author**2
+        opinions[post] = people[post] * min(1.0, _COMMON * posts / distinct / copies) ** 2
+        place = recent[TIME, RECENT_POSTS]  # the last column only says where the next post goes
+        recent[TIME, place], recent[AUTHOR, place], recent[TEXT, place] = times[post], author, text
+        recent[IS_NEW, place], recent[TIME, RECENT_POSTS] = copies == 1, (place + 1) % RECENT_POSTS
+    return people, opinions
