@@ -5,6 +5,8 @@ import re
 from pipeline.errors import InputError
 
 MINUTE, HOUR, DAY, WEEK = 60, 3600, 86_400, 604_800
+# The finest step of time that the default detectors tell apart.
+TICK = 15
 
 _UNITS = {
     **dict.fromkeys(("s", "sec", "second", "seconds"), 1),

@@ -41,6 +41,7 @@ def recompute(
         # The detectors start afresh, so no state crosses from the old settings to the new.
         run(con, "recompute/restart", topic=name, since=start, rebin=start is None or "bin" in changed)
         monitor.reset(con, recipe.topic, start)
+    monitor.reopen(con, recipe.topic, start or EPOCH)
     mark_stale(con, name, start or EPOCH)
     if changed.keys() & FILTERS:
         log.warning(

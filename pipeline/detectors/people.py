@@ -1,6 +1,7 @@
 """How much each post counts: as a person who is posting, and as an opinion."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pipeline.detectors.points import Floats, Ints
 from pipeline.durations import HOUR
@@ -10,6 +11,8 @@ from pipeline.jit import kernel
 RECENT_POSTS, RECENT_SECONDS = 100, 6 * HOUR
 # A text may be this many times as common as the usual one before its copies count for less.
 _COMMON = 2.5
+# People who post in the same few seconds react to the same thing, so more of them than this add nothing.
+_CROWD = 25
 NO_AUTHOR = -1
 TIME, AUTHOR, TEXT, IS_NEW = range(4)
 
@@ -44,3 +47,10 @@ def weigh(recent: Ints, times: Ints, authors: Ints, texts: Ints) -> tuple[Floats
         recent[TIME, place], recent[AUTHOR, place], recent[TEXT, place] = times[post], author, text
         recent[IS_NEW, place], recent[TIME, RECENT_POSTS] = copies == 1, (place + 1) % RECENT_POSTS
     return people, opinions
+
+
+def independent(ticks: Ints, opinions: Floats) -> NDArray[np.bool_]:
+    """The posts whose scores may be taken as separate evidence, for a method that has no weights."""
+    whole = opinions > 0.5
+    counted = np.cumsum(whole)
+    return np.asarray(whole & (counted - (counted - whole)[np.searchsorted(ticks, ticks)] <= _CROWD))

@@ -1,5 +1,6 @@
 """Departures of counts from what their past says, up or down. `expected` is the model."""
 
+import base64
 import math
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -10,10 +11,11 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from pipeline.detectors.arrays import pack, unpack
 from pipeline.detectors.change import Change
 from pipeline.detectors.expected import Departure, Model, count_ticks
-from pipeline.detectors.expected.layout import MODEL, SCALES
-from pipeline.detectors.online import LARGEST, record_state, restore_record
+from pipeline.detectors.expected.layout import SCALES
+from pipeline.detectors.online import LARGEST
 from pipeline.detectors.options import MethodOptions
 from pipeline.detectors.points import Floats, Ints, Points
 from pipeline.durations import DAY, HOUR
@@ -116,7 +118,7 @@ class Channel:
         _, positions, times = points.T
         step = round(float(np.median(np.diff(times) / np.diff(positions))))
         # Months and years are uneven, and too long for a rhythm of days and weeks.
-        self.step, self.zero = min(max(step, 1), 10 * DAY), times[0] % max(step, 1) * (0 < step <= DAY)
+        self.step, self.zero = min(max(step, 1), 10 * DAY), float(times[0] % step) if 0 < step <= DAY else 0.0
         strides = self.step * 2.0 ** np.arange(SCALES - 1)
         return Model.new(self.per_week, strides.tolist(), rhythmic=timed and 0 < step <= DAY)
 
@@ -125,7 +127,9 @@ class Channel:
         timed = self.model is not None and self.model.record[0]["has_rhythm"]
         nearest = (np.round((times - self.zero) / self.step) if timed else positions).astype(np.int64)
         rows = np.arange(len(nearest))
-        places = np.maximum.accumulate(np.maximum(nearest - rows, self.next if self.jumps else nearest[0])) + rows
+        places = (
+            np.maximum.accumulate(np.maximum(nearest - rows, self.next if self.jumps else nearest[0])) + rows
+        )
         offsets = positions.astype(np.int64) - places
         last = self.jumps[-1][1] - self.jumps[-1][0] if self.jumps else offsets[0] + 1
         moved = np.diff(offsets, prepend=last) != 0
@@ -154,10 +158,13 @@ class Channel:
         )
 
     def state(self) -> dict[str, Any]:
-        return {**vars(self), "model": self.model and record_state(self.model.record)}
+        packed = self.model and base64.b64encode(pack({"model": self.model.record})).decode()
+        return {**vars(self), "jumps": list(self.jumps), "model": packed}
 
     def restore(self, state: Mapping[str, Any]) -> None:
-        vars(self).update(state)
+        if "surge" in state:  # saved by Moodshift 1.0, whose method shares nothing with this one
+            return
+        self.step, self.zero, self.next = state["step"], state["zero"], state["next"]
+        self.waiting, self.jumps = list(state["waiting"]), list(state["jumps"])
         if state["model"]:
-            self.model = Model(np.zeros(1, MODEL))
-            restore_record(self.model.record, state["model"])
+            self.model = Model(unpack(base64.b64decode(state["model"]))["model"])

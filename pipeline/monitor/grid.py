@@ -4,7 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from pipeline.clock import EPOCH
-from pipeline.durations import MINUTE
+from pipeline.durations import MINUTE, TICK
+
+__all__ = ["LONG_AGO", "TICK", "Grid", "ceil", "floor", "to_moment", "to_seconds"]
 
 # Earlier than any post.
 LONG_AGO = -(10**10)

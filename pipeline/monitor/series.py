@@ -9,40 +9,34 @@ import polars as pl
 
 from pipeline.detectors.points import Floats, Ints
 from pipeline.monitor.grid import Grid, to_moment
-from pipeline.monitor.sight import UNSEEN, Sight
-from pipeline.monitor.voices import independent
+from pipeline.monitor.views import UNSEEN, Views
 from pipeline.settings import Topic
-from pipeline.settings.detection import KEYWORD, SHARES, counted_keywords
+from pipeline.settings.detection import counted_keywords
+from pipeline.settings.signals import KEYWORD, SHARES
 from pipeline.warehouse.session import Connection, query
 
 
 @dataclass(frozen=True)
 class Series:
-    """The bins, and the scored posts in them.
+    """What the methods of a topic's own list read.
 
     Attributes:
         starts: Ascending, with no entry for a bin that was not seen whole.
         views: Which set of sources saw each bin.
-        columns: Each signal by bin. `voices`, `total` and `squares` sum up the bin's independent scores.
-        post_starts: The bin of each scored post, in order of posting.
+        columns: Each signal by bin.
     """
 
     starts: Ints
     views: Ints
     columns: dict[str, Floats]
-    post_starts: Ints
-    post_scores: Floats
 
     def __len__(self) -> int:
         return len(self.starts)
 
     def between(self, since: int, until: int) -> "Series":
         bins = slice(*np.searchsorted(self.starts, [since, until]))
-        posts = slice(*np.searchsorted(self.post_starts, [since, until]))
         columns = {name: column[bins] for name, column in self.columns.items()}
-        return Series(
-            self.starts[bins], self.views[bins], columns, self.post_starts[posts], self.post_scores[posts]
-        )
+        return Series(self.starts[bins], self.views[bins], columns)
 
     def pieces(self, longest_gap: float = np.inf) -> Iterator["Series"]:
         """Cut wherever the sources change, or the next bin starts more than `longest_gap` later."""
@@ -55,14 +49,14 @@ class Series:
         return np.column_stack([self.columns[signal] for signal in signals])
 
 
-def read_series(con: Connection, topic: Topic, grid: Grid, sight: Sight, since: int, until: int) -> Series:
+def read_series(con: Connection, topic: Topic, grid: Grid, views: Views, since: int, until: int) -> Series:
     """Empty bins are included for one window after a post. More would only cost the time span."""
     stretch = {"topic": topic.name, "since": to_moment(since), "until": to_moment(until)}
     filled = query(con, "monitor/bins", **{**stretch, "since": to_moment(since - grid.window)}).pl()
-    opening = sight.since + -sight.since % grid.width
+    opening = views.since + -views.since % grid.width
     starts = _following(np.union1d(filled["start"].to_numpy(), opening), grid, since, until)
-    views = sight.view_of(starts, grid.width)
-    starts, views = starts[views != UNSEEN], views[views != UNSEEN]
+    seen_by = views.of_bins(starts, grid.width)
+    starts, seen_by = starts[seen_by != UNSEEN], seen_by[seen_by != UNSEEN]
 
     columns = {"volume": _spread(filled, "posts", starts, 0.0)}
     columns |= {name: _spread(filled, name, starts, np.nan) for name in ("sentiment", *SHARES)}
@@ -70,14 +64,7 @@ def read_series(con: Connection, topic: Topic, grid: Grid, sight: Sight, since: 
         counts = query(con, "monitor/keyword_bins", keyword=word, **stretch).pl()
         columns[KEYWORD + word] = _spread(counts, "posts", starts, 0.0)
 
-    posts = query(con, "monitor/posts", width=grid.width, **stretch).pl()
-    rows, seen = _rows(posts["start"].to_numpy(), starts)
-    posts, rows = posts.filter(seen), rows[seen]
-    scores = posts["score"].to_numpy()
-    own = independent(rows, posts["text_key"].to_numpy(), posts["repost"].to_numpy())
-    for name, weights in (("voices", 1.0 * own), ("total", own * scores), ("squares", own * scores**2)):
-        columns[name] = np.bincount(rows, weights, minlength=len(starts)).astype(np.float64)
-    return Series(starts, views, columns, starts[rows], scores)
+    return Series(starts, seen_by, columns)
 
 
 def _following(anchors: Ints, grid: Grid, since: int, until: int) -> Ints:
@@ -89,14 +76,10 @@ def _following(anchors: Ints, grid: Grid, since: int, until: int) -> Ints:
     return np.asarray(np.repeat(firsts, lengths) + within * grid.width, dtype=np.int64)
 
 
-def _rows(wanted: Ints, starts: Ints) -> tuple[Ints, np.typing.NDArray[np.bool_]]:
-    """Where each of `wanted` is in `starts`, and whether it is there at all."""
-    rows = np.searchsorted(starts, wanted)
-    return rows, np.append(starts, -1)[rows] == wanted
-
-
 def _spread(frame: pl.DataFrame, column: str, starts: Ints, empty: float) -> Floats:
-    rows, seen = _rows(frame["start"].to_numpy(), starts)
+    filled = frame["start"].to_numpy()
+    rows = np.searchsorted(starts, filled)
+    seen = np.append(starts, -1)[rows] == filled
     values = np.full(len(starts), empty)
     values[rows[seen]] = frame[column].to_numpy()[seen]
     return values

@@ -1,16 +1,15 @@
 """Offline methods on overlapping windows."""
 
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from pipeline.detectors import detect, find_method
 from pipeline.errors import InputError
-from pipeline.monitor.detection import Detection
+from pipeline.monitor.detection import Detection, size_of
 from pipeline.monitor.grid import Grid
-from pipeline.monitor.online import size_of
 from pipeline.monitor.series import Series
 from pipeline.settings.detection import Detector
 
@@ -18,16 +17,11 @@ FEWEST_POSTS, FEWEST_BINS = 20, 4
 # Across a longer gap, in bins, the two sides are not compared.
 LONGEST_GAP = 8
 
-# Takes an unbroken stretch of a window, and the window's start.
-Finder = Callable[[Series, int], list[Detection]]
-
 
 def scan_windows(
-    series: Series, grid: Grid, finders: Sequence[Finder], after: int, until: int
+    series: Series, grid: Grid, finders: Sequence["OfflineFinder"], after: int, until: int
 ) -> Iterator[Detection]:
     """What the finders see in the windows that end later than `after`, up to `until`."""
-    if not finders:
-        return
     strides, of_bin = np.unique(series.starts // grid.stride, return_inverse=True)
     posts = dict(zip(strides.tolist(), np.bincount(of_bin, series.columns["volume"]).tolist(), strict=True))
     for stride in np.union1d(strides - 1, strides).tolist():
@@ -36,7 +30,8 @@ def scan_windows(
             for piece in series.between(start, end).pieces(LONGEST_GAP * grid.width):
                 for find in finders:
                     yield from (
-                        replace(found, window_start=start, window_end=end) for found in find(piece, start)
+                        replace(found, window_start=start, window_end=end, step=grid.width, revisable=True)
+                        for found in find(piece, start)
                     )
 
 

@@ -8,10 +8,10 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from pipeline.durations import WEEK, parse_duration
 from pipeline.errors import InputError, suggest
 from pipeline.settings.base import Section
+from pipeline.settings.signals import KEYWORD, SIGNALS, is_count
 
-KEYWORD = "keyword:"
-SHARES = ("positive", "neutral", "negative")
-SIGNALS = ("volume", "sentiment", *SHARES)
+# Names that a list may hold besides the methods.
+DEFAULT, SUBJECTS = "default", "subjects"
 
 
 def alarms_per_week(rate: str) -> float:
@@ -34,10 +34,6 @@ def _valid_rate(rate: str) -> str:
 
 
 FalseAlarms = Annotated[str, AfterValidator(_valid_rate)]
-
-
-def is_count(signal: str) -> bool:
-    return signal == "volume" or signal.startswith(KEYWORD)
 
 
 class Detector(Section):
@@ -73,15 +69,49 @@ class Detector(Section):
 
     @model_validator(mode="after")
     def _method_accepts(self) -> "Detector":
+        if self.method in (DEFAULT, SUBJECTS):
+            if self.options or self.signals != ("volume", "sentiment"):
+                raise ValueError(f"{self.method} takes no signals and no options.")
+            return self
         # Imported here so that settings with no detectors of their own load without numba.
-        from pipeline.detectors import find_method
+        from pipeline.detectors import METHODS, find_method
 
+        if self.method not in METHODS:
+            names = [*METHODS, DEFAULT, SUBJECTS]
+            raise ValueError(f"There is no method {self.method!r}. {suggest(self.method, names)}")
         method = find_method(self.method)
         method.options(self.options)
         counts_only = method.counts or self.options.get("cost") == "poisson"
-        if counts_only and not all(map(is_count, self.signals)):
+        if counts_only and not self.reads_model and not all(map(is_count, self.signals)):
             raise ValueError(f"{self.method} takes counts here: its signals can be volume and {KEYWORD}WORD.")
         return self
+
+    @property
+    def reads_model(self) -> bool:
+        """Whether it reports from the topic's own model of what is expected, rather than from bins."""
+        known = {"burst": {"volume"}, "shift": {"volume", "sentiment"}}.get(self.method, set())
+        return not self.options and known.issuperset(self.signals)
+
+    @property
+    def reads_posts(self) -> bool:
+        return self.method == "cusum" and self.signals == ("sentiment",)
+
+
+# The CUSUM looks for a shift of this many deviations of a post's score: a fifth of the posts turning sour.
+_CUSUM_SHIFT = 0.3
+# Its posts between false alarms, for one a week. It reads at most a million, and their noise has long tails.
+_CUSUM_POSTS = 1e8
+
+
+def in_use(detectors: tuple[Detector, ...] | None, per_week: float) -> list[Detector]:
+    """The list with "default" spelt out, and each detector once."""
+    cusum = {"shift": _CUSUM_SHIFT, "arl0": _CUSUM_POSTS / per_week}
+    defaults = ["burst", "shift", {"method": "cusum", "signals": "sentiment", "options": cusum}, SUBJECTS]
+    spelt: list[Detector] = []
+    for detector in (Detector(method=DEFAULT),) if detectors is None else detectors:
+        named = map(Detector.model_validate, defaults) if detector.method == DEFAULT else [detector]
+        spelt += [one for one in named if one not in spelt]
+    return spelt
 
 
 # Tasoulis et al. give no sigma; sums of Bing words have a spread of about 1.

@@ -18,7 +18,8 @@ WITH stretches AS (
     WHERE second >= epoch(since)
 )
 
-SELECT topic, bin_start, rise, fall, threshold
+SELECT topic, bin_start, max(rise) AS rise, max(fall) AS fall, max(threshold) AS threshold
 FROM cusum_curves
 JOIN shown USING (topic, bin_start)
+GROUP BY topic, bin_start
 ORDER BY topic, bin_start

@@ -34,15 +34,26 @@ from pipeline.detectors.expected.layout import (
     Rules,
 )
 from pipeline.detectors.points import Floats
-from pipeline.durations import DAY, HOUR, WEEK
+from pipeline.durations import DAY, HOUR, TICK, WEEK
 
-__all__ = ["MOOD", "TICK", "VOLUME", "Departure", "Model", "count_ticks", "post_ticks"]
+__all__ = ["FORECAST_COLUMNS", "MOOD", "VOLUME", "Departure", "Model", "count_ticks", "post_ticks"]
 
-TICK = 15
-STRIDES = (15, 30, 60, 150, 300, 750, 1500, HOUR, 2 * HOUR, 4 * HOUR, 8 * HOUR, DAY, 2 * DAY, 4 * DAY, WEEK)
+FORECAST_COLUMNS = [
+    "start",
+    "seconds",
+    "posts",
+    "posts_low",
+    "posts_high",
+    "score",
+    "score_low",
+    "score_high",
+]
+STRIDES = (TICK, 30, 60, 150, 300, 750, 1500, HOUR, 2 * HOUR, 4 * HOUR, 8 * HOUR, DAY, 2 * DAY, 4 * DAY, WEEK)
 RULES = Rules()
 # The rhythm is fitted each day while the topic is this young, and then each week.
 _YOUNG = 3 * WEEK
+# Fewer rounded times than this in one tick do no harm, and must not blind the shorter scales.
+_PILE = 3
 
 
 @dataclass(frozen=True)
@@ -79,7 +90,9 @@ class Model:
         self.record = record
 
     @classmethod
-    def new(cls, false_alarms_per_week: float, strides: Sequence[float] = STRIDES, *, rhythmic: bool = True) -> Self:
+    def new(
+        cls, false_alarms_per_week: float, strides: Sequence[float] = STRIDES, *, rhythmic: bool = True
+    ) -> Self:
         """The first of `strides` is the length of a tick."""
         record, interval = np.zeros(1, MODEL), WEEK / false_alarms_per_week
         model = record[0]
@@ -95,21 +108,32 @@ class Model:
         return cls(record)
 
     def update(
-        self, since: float, until: float, ticks: Floats, grains: Floats | None = None, *, forecast: bool = False
+        self,
+        since: float,
+        until: float,
+        ticks: Floats,
+        grains: Floats | None = None,
+        *,
+        forecast: bool = False,
     ) -> tuple[list[Departure], Floats]:
         """Take in a stretch that was seen whole, given its ticks with posts and how coarse their times are.
 
         Returns the departures, and rows of forecasts if they are asked for.
         """
         model, reports = self.record[0], np.zeros(64, DEPARTURE)
-        buffer, grains = np.empty((4096 * forecast, 8)), np.zeros(len(ticks)) if grains is None else grains
+        buffer, grains = (
+            np.empty((4096 * forecast, len(FORECAST_COLUMNS))),
+            np.zeros(len(ticks)) if grains is None else grains,
+        )
         found, forecasts, done = [], [], False
         if since > model["seen_until"]:
             found += self._skip_to(since)
         while not done:
             if model["clock"] >= model["next_fit"]:
                 self._fit_rhythm()
-            taken, reported, foretold, done = walk.walk(model, RULES, ticks, grains, float(until), reports, buffer)
+            taken, reported, foretold, done = walk.walk(
+                model, RULES, ticks, grains, float(until), reports, buffer
+            )
             ticks, grains = ticks[taken:], grains[taken:]
             found += map(self._describe, reports[:reported])
             forecasts.append(buffer[:foretold].copy())
@@ -179,8 +203,15 @@ def count_ticks(starts: Floats, counts: Floats) -> Floats:
     return ticks
 
 
-def post_ticks(starts: Floats, scores: Floats, people: Floats, opinions: Floats) -> Floats:
-    """From each post's tick (ascending), its score or NaN, and its weights as a person and as an opinion."""
+def post_ticks(
+    starts: Floats, scores: Floats, people: Floats, opinions: Floats, grains: Floats
+) -> tuple[Floats, Floats]:
+    """Ticks, and how coarse their times are.
+
+    Takes each post's tick (ascending), its score or NaN, its two weights, and what its time was rounded to.
+    """
+    if not len(starts):
+        return np.empty((0, FIELDS)), np.empty(0)
     firsts = np.flatnonzero(np.diff(starts, prepend=-np.inf))
     ticks = count_ticks(starts[firsts], np.diff(firsts, append=len(starts)).astype(np.float64))
     scored = np.isfinite(scores)
@@ -193,5 +224,6 @@ def post_ticks(starts: Floats, scores: Floats, people: Floats, opinions: Floats)
         (2 * SCORE + 1, 1.0 * scored),
         (SQUARES, opinions * scores**2),
     ):
-        ticks[:, field] = np.add.reduceat(values, firsts) if len(firsts) else 0
-    return ticks
+        ticks[:, field] = np.add.reduceat(values, firsts)
+    piled = np.add.reduceat(1 * (grains > 0), firsts) >= _PILE
+    return ticks, np.maximum.reduceat(grains, firsts) * piled

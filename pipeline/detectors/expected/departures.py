@@ -68,11 +68,14 @@ def test(model: Record, rules: Rules, number: int, signal: int) -> float:
     sign = 1.0 if value > level else -1.0
     if not _moved(rules, signal, sign, value, level, spread):
         return 0.0
-    for other in range(own + 1, min(own + 1 + int(rules.longer), SCALES)):
+    for other in range(own + 1, SCALES):
         if model.scales[other].closed >= WARM and sign * (model.scales[other].level[signal] - level) > 0:
             level = model.scales[other].level[signal]
-    before, earlier = total(scale, 2 * signal, reach, 2 * reach), total(scale, 2 * signal + 1, reach, 2 * reach)
-    if rules.guard and earlier > (_FEWEST_OPINIONS if signal == MOOD else 0):
+    before, earlier = (
+        total(scale, 2 * signal, reach, 2 * reach),
+        total(scale, 2 * signal + 1, reach, 2 * reach),
+    )
+    if earlier > (_FEWEST_OPINIONS if signal == MOOD else 0):
         level = sign * max(sign * level, sign * before / earlier)
     if signal == VOLUME:
         # A wrong rhythm must not make a change out of a steady rate.
@@ -90,22 +93,16 @@ def test(model: Record, rules: Rules, number: int, signal: int) -> float:
     way, today, size = int(sign > 0), int(model.day) % DAYS_KEPT, sign * (amount - level * base)
     if signal == VOLUME:
         window = max(scale.stride * (reach - 1), total(scale, SECONDS, 0, reach))
-        size /= math.sqrt(max(level * window, 1.0)) if rules.power else math.sqrt(window)
+        size /= math.sqrt(window)
     else:
         size /= math.sqrt(base)
-    if scale.stride * reach <= rules.reach_days * DAY:
+    if scale.stride * reach <= DAY:
         model.peaks[signal, way, today] = max(model.peaks[signal, way, today], size)
     if size < model.bars[signal, way]:
         return 0.0
-    wander = scales.noise(model, rules, number, POSTS if signal == VOLUME and sign < 0 else signal) + 1 / (source.posts + 1)
-    if sign < 0 or signal == MOOD:
-        wander *= rules.fallx
-    if rules.stat and signal == VOLUME:
-        due = max(level * base, 1.0)
-        p = rules.stat
-        z = ((amount / due) ** p - 1) / p / math.sqrt(1 / due + wander)
-        z = sign * min(sign * z, sign * surprise(signal, amount, base, level, 0.0, spread))
-        return sign * max(sign * z, 0.0) / scale.threshold
+    wander = scales.noise(model, rules, number, POSTS if signal == VOLUME and sign < 0 else signal) + 1 / (
+        source.posts + 1
+    )
     return sign * max(sign * surprise(signal, amount, base, level, wander, spread), 0.0) / scale.threshold
 
 
@@ -180,7 +177,9 @@ def _evidence(departure: Record, rules: Rules, signal: int, level: float) -> flo
     shown = since[2 * posted] / since[2 * posted + 1]
     if not _moved(rules, signal, departure.sign, shown, departure.level[posted], departure.spread):
         return -math.inf
-    return departure.sign * surprise(signal, since[2 * signal], since[2 * signal + 1], level, 0.0, departure.spread)
+    return departure.sign * surprise(
+        signal, since[2 * signal], since[2 * signal + 1], level, 0.0, departure.spread
+    )
 
 
 @kernel(error_model="numpy")
@@ -219,6 +218,6 @@ def set_bars(model: Record, rules: Rules) -> None:
                 as_high = 0
                 for other in peaks:
                     as_high += other >= peak
-                if as_high > math.ceil(days / model.rarity / rules.rare):
+                if as_high > math.ceil(days / model.rarity):
                     ordinary = max(ordinary, peak)
             model.bars[signal, way] = rules.over_ordinary * ordinary

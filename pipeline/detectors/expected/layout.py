@@ -13,7 +13,7 @@ class Rules(NamedTuple):
     # Each moment is tested at many scales and real noise has long tails, so a test must be this many times
     # stricter than `false_alarms` alone would make it.
     caution: float = 100.0
-    # A level is the typical one of this many strides: enough to outvote a burst, few enough to follow a trend.
+    # A level is the typical one of this many strides: enough to outvote a burst, few enough to be recent.
     level_strides: float = 16.0
     # A level rests on at least this many posts, or is taken from a longer scale. It is then good to 15%.
     level_posts: float = 50.0
@@ -29,16 +29,6 @@ class Rules(NamedTuple):
     # A rate can double or halve within this many seconds at dawn and dusk. Until the rhythm is known,
     # a window of that length proves little.
     dawn: float = 7200.0
-    power: float = 0.0
-    reach_days: float = 1.0
-    fallx: float = 1.0
-    stat: float = 0.0
-    rare: float = 1.0
-    learn_open: float = 0.0
-    longer: float = 16.0
-    prior: float = 4.0
-    guard: float = 1.0
-    fade: float = 1.0
 
 
 # A row sums up a stretch of time. It has four channels, each an amount and the base that it is divided by:
@@ -80,7 +70,10 @@ SCALE = np.dtype(
 MODEL = np.dtype(
     [
         *((name, "f8") for name in ("clock", "seen_until", "last_post", "seen", "day", "next_forecast")),
-        *((name, "f8") for name in ("step", "last_tick", "grain", "grain_until", "rarity", "has_rhythm", "next_fit")),
+        *(
+            (name, "f8")
+            for name in ("step", "last_tick", "grain", "grain_until", "rarity", "has_rhythm", "next_fit")
+        ),
         ("scales", SCALE, (SCALES,)),
         ("open", DEPARTURE, (2,)),
         ("peaks", "f8", (2, 2, DAYS_KEPT)),  # by signal and direction, each day's largest move; -1 if unseen

@@ -23,7 +23,9 @@ def fit(slots: Floats, today: int) -> Floats:
         rhythm = np.ones(_WEEK)
         for period, step in _PATTERNS:
             fitted = seen * level * np.tile(rhythm, DAYS_KEPT // 7)
-            factors = _factors(*(part.reshape(-1, period // step, step).sum(axis=2) for part in (people, fitted)))
+            factors = _factors(
+                *(part.reshape(-1, period // step, step).sum(axis=2) for part in (people, fitted))
+            )
             rhythm *= np.tile(np.repeat(factors, step), _WEEK // period)
         rhythm /= rhythm.mean()
     return rhythm

@@ -89,11 +89,11 @@ def noise(model: Record, rules: Rules, number: int, channel: int) -> float:
     for other in range(number + 1):
         learnt = model.scales[other].noise
         variance = max(
-            (learnt[channel, 1] + rules.prior * variance) / (learnt[channel, 0] + rules.prior), 0.0
+            (learnt[channel, 1] + _ASSUMED_STRIDES * variance) / (learnt[channel, 0] + _ASSUMED_STRIDES), 0.0
         )
     if channel % 2 == VOLUME and model.has_rhythm:
         window = model.scales[number].stride * model.scales[number].reach
-        variance += (window / (window + rules.dawn)) ** 2 / (1 + model.seen / DAY) ** rules.fade
+        variance += (window / (window + rules.dawn)) ** 2 / (1 + model.seen / DAY)
     return variance
 
 
@@ -119,7 +119,10 @@ def update_level(model: Record, rules: Rules, number: int) -> None:
     if scale.closed < WARM:
         return
     opinions = max(total(scale, 2 * OPINION + 1, first, stop), 1e-9)
-    variance = total(scale, SQUARES, first, stop) / opinions - (total(scale, 2 * OPINION, first, stop) / opinions) ** 2
+    variance = (
+        total(scale, SQUARES, first, stop) / opinions
+        - (total(scale, 2 * OPINION, first, stop) / opinions) ** 2
+    )
     scale.spread = math.sqrt(max(variance, _LEAST_SPREAD**2))
     few = scale.posts < rules.level_posts
     for channel in range(CHANNELS):
@@ -132,7 +135,9 @@ def update_level(model: Record, rules: Rules, number: int) -> None:
 
 
 @kernel(error_model="numpy")
-def _typical(scale: Record, channel: int, first: int, stop: int, base: float, wander: float, clip: float) -> float:
+def _typical(
+    scale: Record, channel: int, first: int, stop: int, base: float, wander: float, clip: float
+) -> float:
     """The mean of the strides, each pulled in to the band around their median."""
     strides, amount = scale.strides, 2 * channel
     median = math.inf
@@ -161,12 +166,15 @@ def _typical(scale: Record, channel: int, first: int, stop: int, base: float, wa
 def _learn_noise(model: Record, rules: Rules, number: int) -> None:
     scale, source = model.scales[number], model.scales[source_of_level(model, rules, number)]
     for channel in range(CHANNELS):
-        amount, base = total(scale, 2 * channel, 0, scale.reach), total(scale, 2 * channel + 1, 0, scale.reach)
+        amount, base = (
+            total(scale, 2 * channel, 0, scale.reach),
+            total(scale, 2 * channel + 1, 0, scale.reach),
+        )
         if channel % 2 == MOOD:
             posts, unit = base, base * source.spread
         else:
             posts = unit = source.level[channel] * base
-        if posts < 1 or (model.open[channel % 2].is_open and not rules.learn_open):
+        if posts < 1 or model.open[channel % 2].is_open:
             continue
         ordinary = 1 / posts + noise(model, rules, number, channel)
         earlier = total(scale, 2 * channel + 1, scale.reach, 2 * scale.reach)
@@ -191,7 +199,9 @@ def change_rhythm(model: Record, rules: Rules, new: Floats) -> None:
             row = scale.strides[age]
             if row[SECONDS] > 0:
                 until = min(until, row[START] + max(scale.stride, row[SECONDS]))
-                factor = rhythm.exposure(new, row[START], until) / rhythm.exposure(model.rhythm, row[START], until)
+                factor = rhythm.exposure(new, row[START], until) / rhythm.exposure(
+                    model.rhythm, row[START], until
+                )
                 row[2 * PEOPLE + 1] *= factor
                 row[2 * POSTS + 1] *= factor
                 until = row[START]

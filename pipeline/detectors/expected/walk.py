@@ -99,7 +99,9 @@ def _note_grain(model: Record, grain: float, time: float) -> None:
 
 
 @kernel(error_model="numpy")
-def _take(model: Record, rules: Rules, row: Floats, tested: bool, reports: NDArray[np.void], count: int) -> int:
+def _take(
+    model: Record, rules: Rules, row: Floats, tested: bool, reports: NDArray[np.void], count: int
+) -> int:
     since, model.clock = row[START], row[START] + row[SECONDS]
     turn_day(model, rules, since // DAY)
     model.seen += row[SECONDS]
@@ -180,7 +182,9 @@ def _forecast(model: Record, rules: Rules, row: Floats) -> bool:
         reach = _BAND / 2 * math.sqrt(1 + posts * scales.noise(model, rules, number, POSTS))
         row[3], row[4] = max(math.sqrt(posts) - reach, 0) ** 2, (math.sqrt(posts) + reach) ** 2
         score = mood.level[SCORE] if mood.is_open else source.level[SCORE]
-        reach = _BAND * source.spread * math.sqrt(1 / max(posts, 1) + scales.noise(model, rules, number, SCORE))
+        reach = (
+            _BAND * source.spread * math.sqrt(1 / max(posts, 1) + scales.noise(model, rules, number, SCORE))
+        )
         row[5], row[6], row[7] = score, score - reach, score + reach
         return True
     return False

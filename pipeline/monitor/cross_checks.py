@@ -8,7 +8,7 @@ from pipeline.detectors import detect
 from pipeline.monitor.grid import LONG_AGO, Grid, floor, to_moment, to_seconds
 from pipeline.monitor.merging import NEAR
 from pipeline.monitor.series import Series, read_series
-from pipeline.monitor.sight import Sight
+from pipeline.monitor.views import Views
 from pipeline.settings import Topic
 from pipeline.warehouse.session import Connection, run
 
@@ -17,18 +17,18 @@ METHOD = "pelt"
 
 def cross_check(con: Connection, topic: Topic) -> None:
     """Check each CUSUM change that is new, or whose surroundings were still filling at its last check."""
-    [(width, _, watermark, frozen_before)] = run(con, "monitor/extent", topic=topic.name).fetchall()
+    [(width, _, watermark, frozen_before, _)] = run(con, "monitor/extent", topic=topic.name).fetchall()
     if not (width and watermark):
         return
     grid, now = Grid(width), floor(to_seconds(watermark), width)
-    sight = Sight(
+    views = Views(
         coverage.spans(con, topic.name), to_seconds(frozen_before) if frozen_before else LONG_AGO, now
     )
     for change_id, signal, onset, detected_at, rising in run(
         con, "monitor/unchecked", topic=topic.name
     ).fetchall():
         reach = max(grid.stride, 2 * (detected_at - onset))
-        series = read_series(con, topic, grid, sight, onset - reach, min(onset + reach, now))
+        series = read_series(con, topic, grid, views, onset - reach, min(onset + reach, now))
         if not len(series.between(onset - reach, onset)):
             continue
         offset = _nearest(series, signal, onset, rising)
