@@ -66,7 +66,7 @@ def _read(reply: Reply) -> Document | Reply:
     if reply.status != 200:
         return reply
     try:
-        posts = feeds.posts(reply.body)
+        posts = feeds.posts(reply.body, httpx.Response(200, headers=reply.headers).charset_encoding)
     except InputError as error:
         raise PassingError(str(error)) from None
     # With no stated length a dropped connection looks like the end, and broken XML is parsed all the same.

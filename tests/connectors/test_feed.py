@@ -114,6 +114,58 @@ def test_a_packed_atom_feed_with_an_impossible_date(connect):
     assert len(puller.rejects) == 1
 
 
+def entry(title, date="Tue, 04 Mar 2025 09:15:00 GMT"):
+    item = f"<item><title>{title}</title><pubDate>{date}</pubDate></item>"
+    return f'<rss version="2.0"><channel>{item}</channel></rss>'
+
+
+@pytest.mark.parametrize(
+    ("title", "written_in", "sent_as", "declared"),
+    [
+        ("Чай подорожал", "cp1251", "windows-1251", None),
+        ("Чай подорожал", "koi8-r", '"KOI8-R"', "utf-8"),
+        ("お茶が高い①", "cp932", "Shift_JIS", None),
+        ("“Thé” à 3 €", "cp1252", "ISO-8859-1", "utf-8"),
+        ("Thé très cher", "utf-8", "utf-8", "iso-8859-1"),
+        # The server is wrong.
+        ("Thé très cher", "utf-8", "iso-8859-1", "utf-8"),
+        ("Чай подорожал", "cp1251", "utf-8", "windows-1251"),
+        ("Чай подорожал", "cp1251", "iso-8859-1", "windows-1251"),
+        ("Чай подорожал", "utf-16", "iso-8859-1", None),
+        ("Чай подорожал", "cp1251", "zlib", "windows-1251"),
+    ],
+)
+def test_the_servers_charset_is_honoured(connect, title, written_in, sent_as, declared):
+    server, puller = connect(Feed)
+    document = (f'<?xml version="1.0" encoding="{declared}"?>' if declared else "") + entry(title)
+    headers = {"Content-Type": f"application/rss+xml; charset={sent_as}"}
+    server.faults.append(Answer(document.encode(written_in), headers=headers))
+    puller.pull()
+    assert puller.texts() == [title]
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "04:15:00 America/New_York",
+        "4:15 AM America/New_York",
+        "06:15:00 America/Argentina/Buenos_Aires",
+        "04:15:00 Eastern Standard Time",
+        "01:15:00 Pacific",
+        "10:15:00 Central European Time",
+        "10:15:00 W. Europe Standard Time",
+        "10:15:00 +0100 Europe/Berlin",
+        "17:15:00 China Standard Time",
+        "09:15:00 Coordinated Universal Time",
+    ],
+)
+def test_a_date_may_end_in_a_zones_name(connect, time):
+    server, puller = connect(Feed)
+    server.faults.append(Answer(entry("Tea", f"Tue, 04 Mar 2025 {time}").encode()))
+    puller.pull()
+    assert [f"{post['time']:%H:%M}" for post in puller.last] == ["09:15"]
+
+
 @pytest.mark.parametrize("packed", [False, True])
 def test_a_reply_is_bounded_in_size(connect, packed):
     server, puller = connect(Feed)

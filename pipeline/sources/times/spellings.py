@@ -31,13 +31,14 @@ _YEAR = r"(?P<year>0000|00)"
 _GAP = r"(?:\s+de\s+|\s+of\s+|[\s,/-]+)"
 _CLOCK = (
     r"(?P<hour>00?)(?:[:.h-](?P<minute>00)(?:[:.-](?P<second>00)(?:[.,:](?P<fraction>0+))?)?"
-    r"|(?=\s?[ap]\.?m))(?:\s?(?P<half>[ap])\.?m\.?|\s?uhr)?"
+    r"|(?=\s?[ap]\.?m))(?:\s?(?P<half>[ap])\.?m\.?(?![a-z]+/)|\s?uhr)?"  # not America/…
 )
 _PACKED_CLOCK = r"(?P<hour>00)(?P<minute>00)(?:(?P<second>00)(?:[.,](?P<fraction>0+))?)?"
+_ZONE_NAME = r"[a-z]{1,5}|[a-z]+(?:/[a-z_-]+)+|(?:[a-z]+\.? ){1,4}time|eastern|central|mountain|pacific"
 _ZONE = (
     r"(?:\s*(?:utc|gmt)?\s?(?P<sign>[+-])(?P<zone_hours>00?)(?::?(?P<zone_minutes>00))?"
-    r"(?:\s*[(\[][^)\]]+[)\]]|\s+[a-z]{3,5})?"
-    r"|\s*[(\[]?(?P<zone>[a-z]{1,5}|[a-z]+(?:/[a-z_-]+)+)[)\]]?)?"
+    rf"(?:\s*[(\[][^)\]]+[)\]]|\s+(?![ap]m$)(?:{_ZONE_NAME}))?"
+    rf"|\s*[(\[]?(?P<zone>{_ZONE_NAME})[)\]]?)?"
 )
 _THEN = r"(?:t|_|,?\s+(?:(?:at|um|om|à|a las|-|·)\s+)?|,)"
 _DATES = (

@@ -21,11 +21,18 @@ _HOURS_EAST = {
     **{"NDT": -2.5, "NST": -3.5, "BRT": -3, "ART": -3, "ADT": -3, "AST": -4, "EDT": -4, "EST": -5},
     **{"CDT": -5, "CST": -6, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8, "AKDT": -8, "AKST": -9, "HST": -10},
 }
+# Windows says "Eastern Standard Time" in summer too, so a name means its region, whichever season it gives.
+_SEASON = re.compile(r"(?: STANDARD| DAYLIGHT(?: SAVINGS?)?| SUMMER)? TIME$")
 _SPELLED_OUT = {
-    "ET": "America/New_York",
-    "CT": "America/Chicago",
-    "MT": "America/Denver",
-    "PT": "America/Los_Angeles",
+    **dict.fromkeys(["ET", "EASTERN"], "America/New_York"),
+    **dict.fromkeys(["CT", "CENTRAL"], "America/Chicago"),
+    **dict.fromkeys(["MT", "MOUNTAIN"], "America/Denver"),
+    **dict.fromkeys(["PT", "PACIFIC"], "America/Los_Angeles"),
+    **dict.fromkeys(["COORDINATED UNIVERSAL", "UNIVERSAL", "GREENWICH MEAN"], "UTC"),
+    **dict.fromkeys(["BRITISH", "GMT"], "Europe/London"),
+    **dict.fromkeys(["CENTRAL EUROPEAN", "CENTRAL EUROPE", "W. EUROPE", "ROMANCE"], "Europe/Berlin"),
+    **{"WESTERN EUROPEAN": "Europe/Lisbon", "EASTERN EUROPEAN": "Europe/Athens", "MOSCOW": "Europe/Moscow"},
+    **{"INDIA": "Asia/Kolkata", "CHINA": "Asia/Shanghai", "JAPAN": "Asia/Tokyo", "KOREA": "Asia/Seoul"},
 }
 
 
@@ -50,7 +57,7 @@ def zone_in_value(label: str, home: tzinfo) -> tzinfo | None:
             return timezone(moment.utcoffset() or timedelta())
     if short in _HOURS_EAST:
         return timezone(timedelta(hours=_HOURS_EAST[short]))
-    return _region(_SPELLED_OUT.get(short, label))
+    return _region(_SPELLED_OUT.get(_SEASON.sub("", short), label))
 
 
 def zone_in_header(header: str) -> tzinfo | None:
