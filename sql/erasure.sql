@@ -6,6 +6,12 @@
 --   expire_TABLE     let go of the text of $topic from before $before
 --   last_good_TABLE  clean the temporary table `last_good`: a held topic's rows from the previous history
 
+-- name: digests_renewed
+DELETE FROM stale_digests
+
+-- name: digests_to_renew
+INSERT INTO stale_digests VALUES (now())
+
 -- name: erase_posts
 UPDATE posts
 SET post_id = NULL, author = NULL, text = NULL, url = NULL
@@ -27,12 +33,19 @@ WHERE quotes.topic = erasing.topic AND quotes.posted_at = erasing.posted_at AND 
 -- Other headlines are wording that several texts share. That of a reposted text is its opening.
 CREATE OR REPLACE TEMP MACRO unquoted(line) AS regexp_replace(line, 'Reposted: “.*”', 'Many reposts of one text', 'g');
 
+CREATE OR REPLACE TEMP TABLE quoting AS
+SELECT change_id
+FROM explanations
+JOIN changes USING (topic, change_id)
+WHERE topic = $topic AND started_at < $before AND contains(concat(headline, stories::VARCHAR), 'Reposted: “');
+
 UPDATE explanations
 SET
     headline = unquoted(headline),
     stories = [struct_update(story, headline := unquoted(story.headline)) FOR story IN stories]
-WHERE topic = $topic AND contains(concat(headline, stories::VARCHAR), 'Reposted: “')
-    AND change_id IN (SELECT change_id FROM changes WHERE topic = $topic AND started_at < $before);
+WHERE topic = $topic AND change_id IN (FROM quoting);
+
+INSERT INTO stale_digests SELECT now() FROM quoting LIMIT 1;
 
 UPDATE outbox SET title = unquoted(title), body = unquoted(body)
 WHERE topic = $topic AND contains(concat(title, body), 'Reposted: “') AND least(started_at, queued_at) < $before;
@@ -96,14 +109,44 @@ DELETE FROM last_good
 USING topics
 WHERE last_good.topic = topics.topic AND coalesce(ended_at, erased_from) >= erased_from
 
+-- name: redo_digests
+INSERT INTO stale_digests SELECT now() FROM erasing LIMIT 1
+
 -- name: redo_explanations
 -- Later changes too: the posts may have been part of what they were compared with.
--- Where the text has expired, the stored words are all there is, and they stay.
 DELETE FROM explanations
-USING changes, topics, (SELECT topic, min(posted_at) AS since FROM erasing WHERE has_text GROUP BY topic) AS erased
+USING changes, topics, (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
 WHERE explanations.topic = changes.topic AND explanations.change_id = changes.change_id
     AND topics.topic = changes.topic AND erased.topic = changes.topic
-    AND after_until > greatest(since, text_expired_before)
+    AND after_until > since AND started_at >= coalesce(text_expired_before, started_at);
+
+CREATE OR REPLACE TEMP TABLE touched AS
+SELECT
+    topic, change_id, count(*) AS erased_nearby, count(*) FILTER (posted_at >= started_at) AS erased_after,
+    bool_or(has_text AND posted_at >= started_at) AS has_text
+FROM explanations
+JOIN changes USING (topic, change_id)
+JOIN erasing USING (topic)
+WHERE posted_at >= explanations.before_from AND posted_at < after_until
+    AND after_until > (SELECT min(posted_at) FROM erasing)
+GROUP BY topic, change_id;
+
+-- Where the text has gone, the words cannot be worked out again. They go only if these posts may have given half of
+-- the uses of one. A word needs several texts, so one post alone never has.
+DELETE FROM explanations
+USING touched
+WHERE explanations.topic = touched.topic AND explanations.change_id = touched.change_id AND (
+    has_text OR erased_after > 1 AND 2 * erased_after >= coalesce(list_min([term.after FOR term IN rising]), 0) * posts_after
+);
+
+-- These hold rarer words, of which two posts may be the only source.
+UPDATE explanations
+SET
+    cloud_before = [], cloud_after = [],
+    fading = [term FOR term IN fading IF term.before * posts_before > 2 * erased_nearby],
+    score_words = [term FOR term IN score_words IF term.before * posts_before + term.after * posts_after > 2 * erased_nearby]
+FROM touched
+WHERE explanations.topic = touched.topic AND explanations.change_id = touched.change_id AND erased_nearby > 1;
 
 -- name: redo_outbox
 -- An alert that still waits is written again from its change.
@@ -116,7 +159,9 @@ WHERE outbox.topic = erased.topic AND kind IN ('change', 'digest') AND queued_at
 -- Without the text, any term that these posts could account for by themselves may be theirs.
 DELETE FROM term_counts
 USING (
-    SELECT topic, to_timestamp(grid_second(posted_at, 60)) AS slice_start, count(*) AS posts FROM erasing GROUP BY ALL
+    SELECT topic, to_timestamp(grid_second(posted_at, 60)) AS slice_start, count(DISTINCT text_key) AS posts
+    FROM erasing
+    GROUP BY ALL
 ) AS erased
 WHERE term_counts.topic = erased.topic AND term_counts.slice_start = erased.slice_start AND texts - error <= posts;
 
@@ -130,6 +175,9 @@ UPDATE topics
 SET erased_from = least(erased_from, since)
 FROM (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
 WHERE topics.topic = erased.topic
+
+-- name: stale_digests
+SELECT EXISTS (FROM stale_digests)
 
 -- name: untouched_changes
 CREATE OR REPLACE TEMP TABLE untouched_changes AS

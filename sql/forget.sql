@@ -1,7 +1,8 @@
 -- name: add_requests
 INSERT INTO forgotten SELECT * FROM requests EXCEPT SELECT * FROM forgotten;
 
-UPDATE rejects SET content = NULL, reason = without_values(reason) WHERE row_key IN (SELECT row_key FROM forgotten);
+UPDATE rejects SET content = NULL, reason = without_values(reason)
+WHERE md5_number_lower(content) IN (SELECT row_key FROM forgotten);
 
 -- name: begin
 CREATE OR REPLACE TEMP TABLE erasing (
@@ -52,11 +53,12 @@ JOIN forgotten ON posts.id_key = forgotten.id_key
 WHERE coalesce(forgotten.topic, posts.topic) = posts.topic AND hidden IS DISTINCT FROM 'forgotten'
     AND posts.platform_id AND forgotten.platform_id;
 
+-- A repost that has no text may still stand behind counted words. It is found once, along with its original.
 INSERT INTO erasing
-SELECT topic, serial, posted_at, text_key, true, true
+SELECT topic, serial, posted_at, text_key, text IS NOT NULL, true
 FROM posts
 ANTI JOIN erasing USING (topic, serial)
-WHERE repost AND text IS NOT NULL AND EXISTS (
+WHERE repost AND (text IS NOT NULL OR text_key IN (SELECT text_key FROM erasing)) AND EXISTS (
     FROM forgotten WHERE forgotten.text_key = posts.text_key AND coalesce(forgotten.topic, posts.topic) = posts.topic
 );
 
@@ -72,6 +74,14 @@ FROM batches
 JOIN deliveries USING (topic, batch_id)
 JOIN erasing ON erasing.topic = deliveries.topic AND serial BETWEEN first_serial AND last_serial
 WHERE kind <> 'live'
+
+-- name: note_arrivals
+INSERT INTO forgotten (topic, id_key, platform_id, text_key)
+SELECT DISTINCT $topic, 0, false, text_key
+FROM part
+JOIN fates USING (position)
+WHERE fate = 'forgotten' AND NOT repost AND score IS NOT NULL
+    AND text_key NOT IN (SELECT text_key FROM forgotten WHERE coalesce(topic, $topic) = $topic AND text_key IS NOT NULL)
 
 -- name: note_request
 INSERT INTO forgotten
@@ -106,7 +116,7 @@ FROM posts WHERE hidden = 'forgotten'
 
 -- name: scrub_rejects
 INSERT INTO forgotten (topic, id_key, platform_id, row_key)
-SELECT DISTINCT $topic::VARCHAR, 0, false, row_key FROM rejects WHERE rowid IN (SELECT unnest($rows::BIGINT[]));
+SELECT DISTINCT $topic::VARCHAR, 0, false, md5_number_lower(content) FROM rejects WHERE rowid IN (SELECT unnest($rows::BIGINT[]));
 
 UPDATE rejects
 SET content = NULL, reason = without_values(reason)

@@ -21,8 +21,10 @@ SELECT
     $batch_id AS batch_id, $topic AS topic, $source AS source, now() AS rejected_at, line, row_key,
     if(is_shown, reason, without_values(reason)) AS reason, if(is_shown, content, NULL) AS content
 FROM (
-    SELECT *, $keep_text AND row_key NOT IN (SELECT row_key FROM forgotten WHERE row_key IS NOT NULL) AS is_shown
-    FROM (SELECT *, md5_number_lower(concat(line, ' ', content)) AS row_key FROM part)
+    SELECT
+        *, md5_number_lower(concat(line, ' ', content)) AS row_key,
+        $keep_text AND NOT EXISTS (FROM forgotten WHERE forgotten.row_key = md5_number_lower(content)) AS is_shown
+    FROM part
 )
 ANTI JOIN (
     SELECT row_key FROM rejects WHERE topic = $topic AND source = $source AND batch_id <> $batch_id
@@ -92,9 +94,9 @@ SELECT source, cursor FROM sources WHERE topic = $topic AND cursor IS NOT NULL
 
 -- name: earlier_readings
 -- Loads that may be of the same file, and were not read as this one is. Newest first.
-SELECT batch_id, source, reading, stored, first_at, last_at, coalesce(file_hash = $file_hash, false) AS same_bytes
+SELECT batch_id, source, reading, stored, stored + duplicate AS delivered, first_at, last_at, coalesce(file_hash = $file_hash, false) AS same_bytes
 FROM batches
-WHERE topic = $topic AND kind <> 'live' AND status = 'loaded' AND stored > 0
+WHERE topic = $topic AND kind <> 'live' AND status = 'loaded' AND stored + duplicate > 0
     AND reading IS DISTINCT FROM $reading
     AND (file_hash = $file_hash OR source = $source OR (file_hash IS NULL AND rows_read = $rows_read))
 QUALIFY row_number() OVER (PARTITION BY source, same_bytes ORDER BY stored DESC, loaded_at DESC) = 1
@@ -228,12 +230,13 @@ WHERE NOT (too_old AND (superseded OR is_forgotten))
 ORDER BY position;
 
 SELECT
-    new, kept - new - too_old AS duplicate, filtered, too_old, unknown, scored, known, first_new_at, last_new_at
+    new, kept - new - too_old AS duplicate, filtered, too_old, unknown, forgotten, scored, known, first_new_at, last_new_at
 FROM (
     SELECT
         count(*) AS unknown,
         count(*) FILTER (fate = 'new') AS new,
         count(*) FILTER (fate = 'too old') AS too_old,
+        count(*) FILTER (fate = 'forgotten') AS forgotten,
         min(posted_at) FILTER (fate = 'new') AS first_new_at,
         max(posted_at) FILTER (fate = 'new') AS last_new_at
     FROM fates
@@ -280,11 +283,14 @@ SELECT
     'posted before the part of the history that can still change: its posts have expired, or its settings were others'
         AS reason,
     if(
-        $keep_text AND NOT coalesce(posted_at < (SELECT text_expired_before FROM topics WHERE topic = $topic), false),
-        concat_ws(' | ', id, posted_at, author, text), NULL
+        $keep_text AND NOT coalesce(posted_at < (SELECT text_expired_before FROM topics WHERE topic = $topic), false)
+            AND NOT EXISTS (FROM forgotten WHERE forgotten.row_key = md5_number_lower(whole)),
+        whole, NULL
     ) AS content
 FROM (
-    SELECT line, id, fates.posted_at, author, text, md5_number_lower(concat(line, ' ', content_key)) AS row_key
+    SELECT
+        line, fates.posted_at, concat_ws(' | ', id, fates.posted_at, author, text) AS whole,
+        md5_number_lower(concat(line, ' ', content_key)) AS row_key
     FROM fates
     JOIN part USING (position)
     WHERE fates.position BETWEEN $first AND $last AND fate = 'too old'

@@ -49,9 +49,7 @@ def unload(
         raise InputError("Nothing of it can be taken back. `moodshift restore` goes back to a backup.")
     _confirm(f"Take back {counted(len(loads), 'load')}?", yes)
     only = next(iter(outcomes)) if len(outcomes) == 1 else None
-    carry_out_run(
-        place, settings, only, "unload", lambda context: erasing.unload(context, loads), erasing.renew_digests
-    )
+    carry_out_run(place, settings, only, "unload", lambda context: erasing.unload(context, loads))
     log.info("Unloaded.")
     _tell_of_inbox(place, loads)
 
@@ -76,9 +74,7 @@ def drop(
     if topic not in known:
         raise InputError(f"There is no topic {topic!r}. {suggest(topic, known)}")
     _confirm(f"Remove {topic}, with all its posts and its history?", yes)
-    carry_out_run(
-        place, settings, topic, "drop", lambda context: erasing.drop(context, topic), erasing.renew_digests
-    )
+    carry_out_run(place, settings, topic, "drop", lambda context: erasing.drop(context, topic))
     log.info("Dropped %s.%s", topic, " Backups hold it until they rotate out." if list_backups(place) else "")
     if topic in settings.topics:
         log.warning("moodshift.toml still lists it. Take it out, or the next run starts it afresh.")

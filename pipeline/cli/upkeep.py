@@ -52,7 +52,7 @@ def restore(
     log.info(
         "Restored %s.%s", chosen, f" The warehouse that was there is kept as {replaced}." if replaced else ""
     )
-    carry_out_run(place, settings, None, "restore", analysis.analyse, erasing.renew_digests)
+    carry_out_run(place, settings, None, "restore", analysis.analyse)
 
 
 def forget(
@@ -91,4 +91,4 @@ def forget(
         if not found.posts:
             log.warning("No stored post has that id or author.")
 
-    carry_out_run(place, settings, topic, "forget", work, erasing.renew_digests)
+    carry_out_run(place, settings, topic, "forget", work)

@@ -4,6 +4,6 @@ sql/erasure.sql lists the copies in tables, and says how to declare one. `files`
 """
 
 from pipeline.erasure.copies import without_values
-from pipeline.erasure.forgetting import erase_deleted, without_forgotten_text
+from pipeline.erasure.forgetting import erase_deleted, note_arrivals, without_forgotten_text
 
-__all__ = ["erase_deleted", "without_forgotten_text", "without_values"]
+__all__ = ["erase_deleted", "note_arrivals", "without_forgotten_text", "without_values"]

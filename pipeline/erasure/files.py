@@ -9,6 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
+from pipeline import reports
 from pipeline.erasure.forgetting import Request
 from pipeline.erasure.retention import text_limit
 from pipeline.home import Home
@@ -16,7 +17,7 @@ from pipeline.intake.batch import Batch, Receipt, Shelf
 from pipeline.intake.staging import Staging, StagingError
 from pipeline.reports.folder import locked_folder
 from pipeline.reports.links import topic_folder
-from pipeline.settings import Topic
+from pipeline.settings import Settings, Topic
 from pipeline.sources import inbox
 from pipeline.warehouse.session import Connection, run
 
@@ -40,6 +41,13 @@ def discard_pages(home: Home, topic: str) -> None:
     """Delete a topic's pages, so that the next publishing writes all of them afresh."""
     with locked_folder(home) as folder:
         shutil.rmtree(folder.path / topic_folder(topic), ignore_errors=True)
+
+
+def renew_digests(con: Connection, home: Home, settings: Settings) -> None:
+    """After publishing. A digest is otherwise written once, and would keep the words of what has gone."""
+    if run(con, "erasure/stale_digests").fetchall()[0][0]:
+        reports.renew_digests(home, settings)
+        run(con, "erasure/digests_renewed")
 
 
 def discard_abandoned_batches(con: Connection, staging: Staging, now: datetime) -> None:

@@ -1,7 +1,7 @@
 """Erasing single posts from a database: on request, or because their network has deleted them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 import polars as pl
@@ -74,6 +74,17 @@ def honour(con: Connection, earlier: pl.DataFrame) -> None:
         run(con, "forget/add_requests")
     _find_forgotten(con)
     _erase_found(con)
+
+
+def note_arrivals(con: Connection, topic: str, parts: Iterable[pl.DataFrame]) -> None:
+    """A post that was forgotten before it came shows only now what its reposts repeat. After `sort_out`."""
+    noted = 0
+    for part in parts:
+        with registered(con, "part", part):
+            noted += run(con, "forget/note_arrivals", topic=topic).fetchall()[0][0]
+    if noted:
+        _find_forgotten(con)
+        _erase_found(con)
 
 
 def without_forgotten_text(con: Connection, topic: str, part: pl.DataFrame) -> pl.DataFrame:

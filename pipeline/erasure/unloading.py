@@ -107,6 +107,7 @@ def unload(con: Connection, topic: Topic, loads: Sequence[Load], posts_to_settle
 
 def drop(con: Connection, topic: str) -> None:
     _clear(con, topic, sparing=_OUTLIVES_TOPIC)
+    run(con, "erasure/digests_to_renew")
 
 
 def has_states(con: Connection, topic: str) -> bool:

@@ -1,4 +1,4 @@
-"""Noticing a file that was loaded before under other reading options, and would now count twice."""
+"""Noticing a file that was loaded before under other reading options."""
 
 import json
 import shlex
@@ -14,23 +14,27 @@ _MOVED_SHARE = 0.5
 
 def why_doubled(con: Connection, order: Order, file: FileFacts, rows_read: int, tally: Tally) -> str | None:
     """What is wrong and what to do about it; None if the batch may be stored. Call it after `sort_out`."""
-    if order.kind == "live" or not tally.new:
+    # Under a network's own id, a corrected text is not new: it would be passed over as an edit.
+    unmatched = tally.unknown - tally.too_old - tally.forgotten
+    if order.kind == "live" or not unmatched:
         return None
+    matched = tally.new + tally.duplicate + tally.too_old - unmatched
     scope = {"topic": order.topic, "source": order.source, "rows_read": rows_read, **vars(file)}
     for earlier in records(con, "load/earlier_readings", **scope):
         if earlier["same_bytes"]:
-            is_doubled = tally.duplicate + tally.too_old < earlier["stored"]
+            is_doubled = matched < earlier["delivered"]
         else:
             [(moved,)] = run(con, "load/count_moved", topic=order.topic, **earlier).fetchall()
-            is_doubled = moved >= _MOVED_SHARE * earlier["stored"]
+            is_doubled = moved >= max(_MOVED_SHARE * earlier["stored"], 1)
         if is_doubled:
             # Its own name finds every load of the file, and those that it grew from.
             is_named = earlier["source"] == order.source and earlier["reading"] and order.source != "stdin"
             wanted = order.source if is_named else earlier["batch_id"]
             command = shlex.join(["moodshift", "unload", wanted, "--topic", order.topic])
+            harm = "count twice" if tally.new else "stay as they were first read"
             return (
                 f"it was loaded before {_difference(earlier['reading'], file.reading)}, so its posts would "
-                f"count twice. If this reading is the right one, take the other back with `{command}` and "
+                f"{harm}. If this reading is the right one, take the other back with `{command}` and "
                 "load it again. To keep both, use another topic"
             )
     return None

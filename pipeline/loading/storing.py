@@ -99,6 +99,10 @@ class BatchLoad:
 
     def _store(self, tally: incoming.Tally) -> None:
         con, order, receipt, topic = self.con, self.order, self.receipt, self.recipe.topic
+        if tally.forgotten:
+            erasure.note_arrivals(
+                con, topic.name, (self.batch.get("scored", n) for n in range(receipt.parts))
+            )
         for number in range(receipt.parts if tally.unknown else 0):
             self.progress(f"Loading {order.source}", number, receipt.parts)
             part = erasure.without_forgotten_text(con, topic.name, self.batch.get("scored", number))

@@ -1,12 +1,11 @@
 """The steps of `forget`, `unload`, `drop` and `restore`."""
 
-import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from pipeline import clock, reports
+from pipeline import clock
 from pipeline.erasure import files, forgetting, retention, unloading
 from pipeline.erasure.backups import forget_in_backups, requests_so_far
 from pipeline.erasure.loads import Load, by_topic
@@ -17,11 +16,9 @@ from pipeline.stages.analysis import POSTS_TO_SETTLE_BIN, analyse_stale
 from pipeline.stages.context import Context
 from pipeline.warehouse import backups
 from pipeline.warehouse.runs import Problem
-from pipeline.warehouse.session import Connection, transaction
+from pipeline.warehouse.session import Connection, run, transaction
 from pipeline.warehouse.topics import stored_topic, stored_topics
 from pipeline.warehouse.writer import connect_locked, warehouse_lock
-
-log = logging.getLogger(__name__)
 
 
 def forget(context: Context, ids: Sequence[str], authors: Sequence[str]) -> forgetting.Found:
@@ -84,11 +81,7 @@ def restore(home: Home, settings: Settings, backup: Path) -> Path | None:
             for name, stored in stored_topics(con).items():
                 retention.expire_text(con, settings.topics.get(name, stored.settings), clock.now())
                 files.discard_pages(home, name)
+            run(con, "erasure/digests_to_renew")
 
     with warehouse_lock(home):
         return backups.restore(home, backup, amend)
-
-
-def renew_digests(context: Context) -> None:
-    """After publishing: a digest is otherwise written once, and would keep the words of what has gone."""
-    reports.renew_digests(context.home, context.settings)

@@ -4,6 +4,7 @@ import logging
 
 from pipeline import alerts, clock, reports
 from pipeline.durations import HOUR
+from pipeline.erasure.files import renew_digests
 from pipeline.quality.checks import blockers, record_results
 from pipeline.quality.data_docs import write_data_docs
 from pipeline.quality.engine import Validator
@@ -50,6 +51,7 @@ def publish(context: Context) -> None:
                 write_data_docs(home, validator.validations)
         with context.isolated(con, None, "reports"):
             reports.write_reports(home, context.settings)
+            renew_digests(con, home, context.settings)
     for failure in alerts.deliver(home, context.settings):
         log.warning("%s", failure)
 

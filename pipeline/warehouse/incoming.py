@@ -30,6 +30,7 @@ class Tally:
     filtered: int
     too_old: int
     unknown: int  # rows that are not stored yet: new or too old, later versions, and forgotten posts
+    forgotten: int  # of those, posts that were asked to be forgotten
     scored: int
     known: int
     first_at: datetime | None

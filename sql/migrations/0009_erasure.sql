@@ -55,7 +55,7 @@ CREATE TABLE forgotten (
     content_key  UBIGINT,           -- NULL: no such post was stored yet
     platform_id  BOOLEAN NOT NULL,  -- the id alone names the post
     text_key     UBIGINT,           -- of an original, whose reposts lose their text
-    row_key      UBIGINT            -- of a rejected row
+    row_key      UBIGINT            -- of a rejected row's content
 );
 
 INSERT INTO forgotten SELECT DISTINCT topic, id_key, content_key, platform_id, NULL, NULL FROM posts WHERE hidden = 'forgotten';
@@ -70,6 +70,9 @@ ALTER TABLE inbox_files ADD COLUMN keep_seconds BIGINT;
 
 UPDATE inbox_files SET keep_seconds = 0
 WHERE topic IN (SELECT topic FROM topics WHERE (settings ->> 'keep_text') <> 'forever' OR (settings ->> 'keep_posts') <> 'forever');
+
+-- A row here says that the digests may hold words which have since been erased. The next publishing renews them.
+CREATE TABLE stale_digests (noted_at TIMESTAMPTZ NOT NULL);
 
 ALTER TABLE topics ADD COLUMN text_expired_before TIMESTAMPTZ;
 -- Words in the published results from here on may come from erased posts. NULL once newer results have passed.
