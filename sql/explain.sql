@@ -27,12 +27,16 @@ SELECT
     volume_before, volume_after, sentiment_before, sentiment_after, basis,
     basis IS NOT NULL AND headline IS NULL AS from_1_0,
     coalesce(started_at < expired_before, false) AS posts_expired,
-    coalesce(started_at < greatest(expired_before, text_expired_before), false) AS text_expired
+    posts_expired OR coalesce(started_at < text_expired_before, false) AND NOT EXISTS (
+        FROM counted_texts
+        WHERE topic = $topic AND slice_start > started_at - INTERVAL 1 MINUTE AND slice_start < after_until
+    ) AS text_expired
 FROM placed
 LEFT JOIN leading_subjects USING (change_id)
 LEFT JOIN (SELECT topic, change_id, basis, headline FROM explanations) USING (topic, change_id)
 LEFT JOIN topics USING (topic)
-WHERE headline IS NULL OR $since::TIMESTAMPTZ IS NULL OR greatest(after_until, detected_at, ended_at) >= $since
+WHERE headline IS NULL OR $since::TIMESTAMPTZ IS NULL
+    OR greatest(after_until, detected_at, ended_at) >= date_trunc('minute', $since::TIMESTAMPTZ)
 ORDER BY started_at, change_id
 
 -- name: drop_orphans
@@ -132,6 +136,28 @@ SET rarity = new_rarities.rarity
 FROM new_rarities
 WHERE topic = $topic AND explanations.change_id = new_rarities.change_id
 
+-- name: stand_ins
+-- Where only counts were kept, each word of a minute is dealt to as many of its texts as held it.
+WITH wanted AS (
+    SELECT row, date_trunc('minute', posted_at) AS slice_start, text_key FROM posts_without_text
+), seats AS (
+    SELECT
+        slice_start, text_key,
+        row_number() OVER (PARTITION BY slice_start ORDER BY text_key) AS seat,
+        count(*) OVER (PARTITION BY slice_start) AS seats
+    FROM counted_texts
+    WHERE topic = $topic AND slice_start IN (SELECT slice_start FROM wanted)
+), words AS (
+    SELECT slice_start, term, texts - error AS texts, (md5_number_lower(term) % 1000003)::BIGINT AS first_seat
+    FROM term_counts
+    WHERE topic = $topic AND slice_start IN (SELECT slice_start FROM wanted)
+)
+SELECT row, coalesce(string_agg(term, ', ' ORDER BY term), '') AS stand_in
+FROM wanted
+JOIN seats USING (slice_start, text_key)
+LEFT JOIN words ON words.slice_start = wanted.slice_start AND (seat + first_seat) % seats < texts
+GROUP BY row
+
 -- name: stored
 SELECT * EXCLUDE (topic, rarity) FROM explanations WHERE topic = $topic AND change_id = $change_id
 
@@ -144,9 +170,6 @@ SELECT
     greatest(avg((score * score)::DECIMAL(18, 6)) - avg(score::DECIMAL(18, 6)) ** 2, 0) AS score_variance
 FROM counted_posts
 WHERE topic = $topic AND posted_at >= $started_at AND posted_at < $after_until
-
--- name: unfinished_topics
-SELECT DISTINCT topic FROM explanations WHERE headline IS NULL
 
 -- name: unseen_texts
 SELECT slice_start, text_key

@@ -48,7 +48,7 @@ class Corpus:
         self.scores = posts["score"].to_numpy()
         self.authors = posts["author_key"].to_numpy()
         wordings = self._wordings()[self.text_of]
-        passed_on = posts["repost"].to_numpy() & (wordings == 0) | posts["text"].is_null().to_numpy()
+        passed_on = posts["repost"].to_numpy() & (wordings == 0) | ~posts["quotable"].to_numpy()
         self.wordings = np.where(passed_on, posts["text_key"].to_numpy(), wordings)
         self.readable = posts["text"].is_not_null().to_numpy()
 

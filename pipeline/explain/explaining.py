@@ -63,11 +63,6 @@ def explain_changes(con: Connection, topic: Topic, scorer: Scorer, since: dateti
     _update_rarities(con, topic.name)
 
 
-def unfinished_topics(con: Connection) -> set[str]:
-    """Those with a change that 1.0 explained, and that has no headline yet."""
-    return {topic for (topic,) in run(con, "explain/unfinished_topics").fetchall()}
-
-
 def _change(con: Connection, topic: str, candidate: Row) -> Change:
     [totals] = records(con, "explain/totals", topic=topic, **candidate)
     change = Change(**{name: (candidate | totals)[name] for name in Change.__annotations__})
@@ -87,7 +82,8 @@ def _explained(
         basis = sha256(repr((plain, sample.digest, scorer.fingerprint, topic.keywords)).encode()).hexdigest()[
             :16
         ]
-        if basis != candidates[change.change_id]["basis"]:
+        # Without text, a post outside the sample can still alter the counts of its minute.
+        if basis != candidates[change.change_id]["basis"] or not topic.keeps_text:
             due.append((change, sample))
             bases.append(basis)
     found = read_posts(index, topic, scorer, due) if due else []

@@ -220,6 +220,9 @@ def capitalised(phrase: str) -> str:
 
 def headline_of(side: Side, posts: Places, terms: list[Term], barred: Places) -> str | None:
     """From the `posts` of one story. None if they share no wording."""
+    posts = posts[side.column("quotable").to_numpy()[posts]]
+    if not len(posts):
+        return None
     repost = side.reposted(posts)
     if repost is not None and side.people(side.message == repost) >= MIN_PEOPLE:
         return _reposted(side.column("text")[repost])

@@ -55,7 +55,7 @@ def rarities(first_at: datetime, changes: Sequence[tuple[datetime, datetime, flo
             rare = importance > 0 and (
                 place >= OUTDONE or since >= LONG_HISTORY * (end - start).total_seconds()
             )
-            phrases.append(f"the largest in the {_at_least(since)} on record" if rare else None)
+            phrases.append(f"the largest in at least {_at_least(since)}" if rare else None)
         unbeaten.append(place)
     return phrases
 

@@ -133,11 +133,17 @@ class Index:
         )
 
     def read(self, places: Places) -> pl.DataFrame:
-        """The posts at these places, which are in order."""
+        """The posts at these places, which are in order. A text that is not `quotable` is a list of words."""
         wanted = self._posts[places].select("time", "tiebreak").with_row_index("row")
         with registered(self._con, "wanted_posts", wanted):
             posts = query(self._con, "explain/posts", characters=MAX_CHARACTERS + 1, **self._scope).pl()
-        return posts.unique("row").sort("row").drop("row")
+        posts = posts.unique("row")
+        if posts["text"].has_nulls():
+            without_text = posts.filter(~pl.col("quotable")).select("row", "posted_at", "text_key")
+            with registered(self._con, "posts_without_text", without_text):
+                stand_ins = query(self._con, "explain/stand_ins", topic=self._scope["topic"]).pl()
+            posts = posts.join(stand_ins, "row", "left").with_columns(text=pl.coalesce("text", "stand_in"))
+        return posts.sort("row")
 
     def _place(self, moment: datetime) -> int:
         return int(np.searchsorted(self._times, (moment - EPOCH) // _MICROSECOND))

@@ -13,3 +13,6 @@ ADD COLUMN origins STRUCT(kind VARCHAR, name VARCHAR, share DOUBLE, usual_share 
 
 ALTER TABLE quotes ADD COLUMN url VARCHAR;
 ALTER TABLE quotes ADD COLUMN story INTEGER;  -- its place in `stories`, from 1
+
+-- So that the next run gives them their headlines, though no post is new.
+UPDATE topics SET stale_from = least(stale_from, watermark) WHERE topic IN (SELECT topic FROM changes);

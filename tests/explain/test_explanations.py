@@ -275,8 +275,8 @@ def test_a_change_that_grows_takes_the_title_from_a_later_one():
     insert(con, "topics", topic="acme", settings="{}", scorer_version="", first_at=START - 600 * MINUTE)
     first, second = (change["rarity"] for change in explain(con, TOPIC))
     assert (first, second) == (
-        "the largest in the 10 hours on record",
-        "the largest in the 11 hours on record",
+        "the largest in at least 10 hours",
+        "the largest in at least 11 hours",
     )
     con.execute("UPDATE changes SET volume_before = 1 WHERE started_at = ?", [START])
     assert [change["rarity"] for change in explain(con, TOPIC, START)] == [first, None]

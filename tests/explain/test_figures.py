@@ -52,8 +52,8 @@ def test_rarity_looks_back_to_the_last_change_as_large():
     changes = [(START + timedelta(day), START + timedelta(day + 2), size) for day, size in days.items()]
     phrases = rarities(START, changes)
     assert {day: phrase for day, phrase in zip(days, phrases, strict=True) if phrase} == {
-        40: "the largest in the 5 weeks on record",
+        40: "the largest in at least 5 weeks",
         480: "the largest in 14 months",
-        800: "the largest in the 2 years on record",
+        800: "the largest in at least 2 years",
     }
     assert rarities(START, changes[:6]) == phrases[:6]

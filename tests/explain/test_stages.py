@@ -6,9 +6,10 @@ import pytest
 
 from pipeline import clock
 from pipeline.home import Home
-from tests.explain.conversations import talk
+from tests.explain.conversations import OUTAGE, talk
 from tests.explain.warehouse import START
-from tests.stages.support import ask, configure, files_holding, run_rows, run_upkeep
+from tests.releases.test_releases import RELEASES, unpack
+from tests.stages.support import ask, configure, files_holding, one, run_hourly, run_rows, run_upkeep
 
 RUMOUR = "Zorbian ferries sank overnight, nobody injured"
 
@@ -37,3 +38,28 @@ def test_a_reposted_text_leads_until_it_expires(home):
     run_upkeep(home)
     assert ask(home, "SELECT headline FROM changes")[0] == ("Many reposts of one text",)
     assert files_holding(home, RUMOUR) == []
+
+
+@pytest.mark.slow
+def test_without_text_the_counts_name_a_change_however_its_posts_arrived(tmp_path):
+    usual = [talk(900, False, minutes=180), talk(300, True, minutes=60)]
+    rows = sorted(rows_of(*usual, talk(600, True, OUTAGE)), key=lambda row: row[1])
+    told = []
+    for name, batches in (("whole", [rows]), ("parts", [rows[:1200], rows[1200:]])):
+        home = Home(tmp_path / name)
+        configure(home, '[topics.t]\nkeep_text = "0d"\n')
+        for batch in batches:
+            run_rows(home, batch)
+        told.append(ask(home, "SELECT headline, terms, summary, importance FROM changes ORDER BY importance"))
+    assert told[0] == told[1]
+    assert "outage" in told[0][-1][0].lower()
+    assert {"outage", "login"} <= set(told[0][-1][1][:3])
+    assert one(home, "SELECT count(*) FROM quotes") == 0
+
+
+@pytest.mark.slow
+def test_the_changes_that_1_0_stored_get_headlines_though_no_post_is_new(tmp_path):
+    home = unpack(RELEASES[0], tmp_path)
+    run_hourly(home, "opened")
+    [(changes, *told)] = ask(home, "SELECT count(*), count(headline), count(importance) FROM changes")
+    assert told == [changes, changes] != [0, 0]
