@@ -43,3 +43,27 @@ def moodshift(tmp_path):
         )
 
     return run
+
+
+def _downloaded(scorer):
+    """The scorer's name once its model is loaded. Only under CI does a failed download fail the test."""
+    from pipeline.errors import MoodshiftError
+    from pipeline.scoring import load_scorer
+
+    try:
+        load_scorer(scorer).prepare()
+    except MoodshiftError as error:
+        if os.environ.get("CI") or "could not be downloaded" not in str(error):
+            raise
+        pytest.skip(f"needs Hugging Face: {error}")
+    return scorer
+
+
+@pytest.fixture(scope="session")
+def neural():
+    return _downloaded("neural")
+
+
+@pytest.fixture(scope="session")
+def distilbert():
+    return _downloaded("hf:distilbert/distilbert-base-uncased-finetuned-sst-2-english")
