@@ -1,4 +1,4 @@
-"""Words that say nothing about what happened: function words, and the names of months and weekdays."""
+"""Words that say nothing about what happened: function words, exclamations, months and weekdays."""
 
 from datetime import date
 from functools import cache
@@ -17,6 +17,8 @@ those though through to too u under until upon ur us very was wasn't way we we'd
 weren't what whats when where whether which while who whom whose why will with within without won't would
 wouldn't yet you you'd you'll you're you've your yours yourself
 """
+# These say how people took it, which the score tells, and not what it was.
+_EXCLAMATIONS = "damn etc fuck fuckin fucking haha hahaha hello hi holy lmao lmfao omfg shit ugh whoa wow wtf"
 _NETWORKS = "amp cc ht htt http https mt rt via vs"
 _SHORT_DATES = "jan feb mar apr jun jul aug sep sept oct nov dec mon tue tues wed thu thur thurs fri"
 # As people type them in reviews and chats, which the library's formal lists leave out.
@@ -38,9 +40,10 @@ def function_words() -> dict[str, int]:
     from stop_words import get_stop_words
 
     found: dict[str, int] = {}
+    english = f"{_ENGLISH} {_EXCLAMATIONS} {_NETWORKS} {_SHORT_DATES}"
     for bit, language in enumerate(LANGUAGES):
         # The library's English list holds words such as "free", "error" and "home".
-        ours = f"{_ENGLISH} {_NETWORKS} {_SHORT_DATES}" if language == "en" else _INFORMAL.get(language, "")
+        ours = english if language == "en" else _INFORMAL.get(language, "")
         theirs = [] if language == "en" else get_stop_words(language)
         for word in (*ours.split(), *theirs, *_calendar(language)):
             found[word.lower()] = found.get(word.lower(), 0) | 1 << bit
