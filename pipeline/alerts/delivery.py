@@ -17,7 +17,7 @@ from pipeline.reports.links import quality_link
 from pipeline.settings import Settings
 from pipeline.settings.alerts import Alert
 from pipeline.warehouse.session import Connection, records, run, transaction
-from pipeline.warehouse.writer import open_warehouse
+from pipeline.warehouse.writer import let_go, open_warehouse
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +35,7 @@ def deliver(home: Home, settings: Settings) -> list[str]:
     }
     if not alerts or not home.warehouse.exists():
         return []
+    let_go(home)  # the process that is delivering now will want the warehouse
     home.locks.mkdir(exist_ok=True)
     try:
         with FileLock(home.locks / "alerts.lock", timeout=LOCK_WAIT_SECONDS):
@@ -56,6 +57,7 @@ def _deliver(home: Home, settings: Settings, alerts: dict[tuple[str, str], Alert
             queues.setdefault(place, []).append(row | {"link": link})
     if not queues:
         return []
+    let_go(home)
     errors: dict[str, str] = {}
     failures = []
     for (topic, destination), queue in queues.items():

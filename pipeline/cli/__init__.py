@@ -1,5 +1,7 @@
 """The `moodshift` command. A command's module imports heavy libraries only inside its function."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -7,8 +9,14 @@ import sys
 
 from pipeline.errors import InputError, MoodshiftError
 
+# Imports make hundreds of thousands of objects and no garbage. By default it is sought after each 700.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # nor need they be taken apart one by one at the end
+
     from pipeline.cli.app import app
     from pipeline.cli.output import StderrHandler, complain
 

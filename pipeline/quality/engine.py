@@ -13,7 +13,7 @@ import polars as pl
 
 from pipeline.errors import suggest
 from pipeline.quality.checks import Check, Result
-from pipeline.quality.library import library
+from pipeline.quality.library import library, remembering_configurations
 
 # No sample values: they could be posts' text, and results are kept for longer than text may be.
 _RESULT_FORMAT = {"result_format": "BASIC", "partial_unexpected_count": 0}
@@ -58,7 +58,8 @@ class Validator:
         with warnings.catch_warnings(action="ignore"):
             batch = _whole_frame().get_batch({"dataframe": _without_nan(frame).to_pandas()})
             suite = library().ExpectationSuite(label, expectations=expectations)
-            validation = batch.validate(suite, result_format=_RESULT_FORMAT)
+            with remembering_configurations():
+                validation = batch.validate(suite, result_format=_RESULT_FORMAT)
             self.validations.append((label, validation))
             for outcome in validation.results:
                 pending.remove(index := outcome.expectation_config.meta["index"])

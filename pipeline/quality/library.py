@@ -1,4 +1,4 @@
-"""Importing Great Expectations, which takes seconds, less the parts that most checks never use."""
+"""Great Expectations, less what it spends time on for nothing: imports that go unused, and repeated work."""
 
 import gc
 import logging
@@ -34,6 +34,25 @@ def import_meanwhile() -> None:
 
     if not (_importing.locked() or "great_expectations" in sys.modules):
         threading.Thread(target=attempt).start()
+
+
+@contextmanager
+def remembering_configurations() -> Iterator[None]:
+    """An expectation works out its configuration anew at each of some 70 uses: half a small check's time."""
+    base = library().expectations.Expectation
+    original = base.configuration
+    known: dict[int, tuple[Any, Any]] = {}  # holds the expectation too, so that its id is not used again
+
+    def remembered(expectation: Any) -> Any:
+        if id(expectation) not in known:
+            known[id(expectation)] = expectation, original.__get__(expectation)
+        return known[id(expectation)][1]
+
+    base.configuration = property(remembered)
+    try:
+        yield
+    finally:
+        base.configuration = original
 
 
 @cache

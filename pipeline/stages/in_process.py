@@ -12,6 +12,7 @@ from pipeline.intake.batch import Batch, Order, Receipt
 from pipeline.quality.library import import_meanwhile
 from pipeline.stages import analysis, lifecycle, loading, nightly, planning, publishing, pulling, scoring
 from pipeline.stages.context import Context, describe
+from pipeline.warehouse.writer import kept_open, let_go
 
 # Parts in memory at once. More would not be faster, since one thread reads the file.
 _SCORING_THREADS = min(os.cpu_count() or 1, 4)
@@ -26,6 +27,7 @@ def pull_and_analyse(
         batches = [batch for batch in batches if _revised(batch, revise(batch.order()))]
     with ThreadPoolExecutor(_SCORING_THREADS) as pool:
         for group in pulling.together(context, (batch.folder for batch in batches)):
+            let_go(context.home)
             _pull_and_score(context, group, pool)
     loading.load(context)
     analysis.analyse(context)
@@ -34,9 +36,10 @@ def pull_and_analyse(
 
 def run_stages(context: Context, kind: str, work: Callable[[Context], None]) -> None:
     """Open a run, do `work`, and publish. The caller ends it with `lifecycle.finish`."""
-    lifecycle.begin(context, kind)
-    work(context)
-    publishing.publish(context)
+    with kept_open(context.home):
+        lifecycle.begin(context, kind)
+        work(context)
+        publishing.publish(context)
 
 
 def _revised(batch: Batch, order: Order | None) -> bool:

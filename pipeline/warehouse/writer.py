@@ -5,7 +5,9 @@ import os
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import duckdb
@@ -26,9 +28,44 @@ DEFAULT_MEMORY = "400MB"
 _left_as: dict[Home, object] = {}
 
 
+@dataclass
+class _Kept:
+    """The connection that `kept_open` hands from one step to the next."""
+
+    home: Home
+    con: Connection | None = None  # None while a step has it
+    closing: ExitStack = field(default_factory=ExitStack)
+
+
+_kept: ContextVar[_Kept | None] = ContextVar("kept", default=None)
+
+
+@contextmanager
+def kept_open(home: Home) -> Iterator[None]:
+    """Let the steps inside share one connection, since each close writes the tables' last blocks again.
+
+    Other writers wait meanwhile, so call `let_go` before anything slow that needs no warehouse.
+    """
+    kept = _Kept(home)
+    token = _kept.set(kept)
+    try:
+        with kept.closing:
+            yield
+    finally:
+        _kept.reset(token)
+
+
+def let_go(home: Home) -> None:
+    """Close the connection that `kept_open` holds between steps, if it holds one."""
+    if (kept := _kept.get()) and kept.home == home:
+        kept.con = None
+        kept.closing.close()
+
+
 @contextmanager
 def warehouse_lock(home: Home) -> Iterator[None]:
     """Wait for the other writers. The system frees the lock of a process that was killed."""
+    let_go(home)
     home.locks.mkdir(parents=True, exist_ok=True)
     lock = FileLock(home.locks / "warehouse.lock")
     try:
@@ -51,8 +88,22 @@ def warehouse_lock(home: Home) -> Iterator[None]:
 @contextmanager
 def open_warehouse(home: Home) -> Iterator[Connection]:
     """The one writing connection. Not re-entrant: pass the connection on."""
-    with warehouse_lock(home), connect_locked(home) as con:
+    con: Connection | None
+    kept = _kept.get()
+    if not kept or kept.home != home:
+        with warehouse_lock(home), connect_locked(home) as con:
+            yield con
+        return
+    # A step that fails closes the connection, as it would close one of its own.
+    with ExitStack() as closing:
+        closing.enter_context(kept.closing.pop_all())
+        con, kept.con = kept.con, None
+        if con is None:
+            closing.enter_context(warehouse_lock(home))
+            con = closing.enter_context(connect_locked(home))
         yield con
+        kept.con = con
+        kept.closing.enter_context(closing.pop_all())
 
 
 @contextmanager
