@@ -1,6 +1,6 @@
 """UTC times, and the grid from 1970-01-01 that bins lie on."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 
 from pipeline.durations import parse_duration
 from pipeline.errors import InputError
@@ -24,11 +24,11 @@ def iso(moment: datetime) -> str:
     return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
-def parse_moment(text: str) -> datetime:
-    """An ISO 8601 time (UTC unless it says otherwise), or a length of time ago, such as 7d."""
+def parse_moment(text: str, zone: tzinfo = UTC) -> datetime:
+    """An ISO 8601 time (in `zone` unless it names its own), or a length of time ago, such as 7d."""
     try:
         moment = datetime.fromisoformat(text.strip())
-        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).astimezone(UTC)
+        return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
     except (ValueError, OverflowError):
         pass
     try:

@@ -8,6 +8,10 @@ VALUES (
     $first_at, $last_at, now(), $note, $file_bytes, $file_hash, $reading, true
 )
 
+-- name: add_former_keys
+INSERT INTO former
+SELECT position, former_time, former_id_key, former_content_key FROM part WHERE former_time IS NOT NULL AND kept
+
 -- name: add_keys
 INSERT INTO incoming
 SELECT
@@ -42,7 +46,8 @@ CREATE OR REPLACE TEMP TABLE incoming (
     scored       BOOLEAN,
     known        BOOLEAN,
     exact_time   BOOLEAN
-)
+);
+CREATE OR REPLACE TEMP TABLE former (position BIGINT, posted_at TIMESTAMPTZ, id_key UBIGINT, content_key UBIGINT);
 
 -- name: choose_versions
 -- Of the versions of an edited post, the one that was delivered first counts.
@@ -104,6 +109,9 @@ ORDER BY same_bytes DESC, loaded_at DESC
 
 -- name: extent
 SELECT min(posted_at), max(posted_at), count(*) FILTER (has_id) FROM incoming
+
+-- name: former_extent
+SELECT min(posted_at), max(posted_at) FROM former
 
 -- name: join_runs
 CREATE OR REPLACE TEMP TABLE joined_runs AS
@@ -298,3 +306,27 @@ FROM (
 ANTI JOIN (
     SELECT row_key FROM rejects WHERE topic = $topic AND source = $source AND batch_id <> $batch_id
 ) USING (row_key);
+
+-- name: take_former_keys
+-- Several posts may have looked alike to 1.0. No more of them take that identity than were stored under it.
+UPDATE incoming
+SET
+    posted_at = known.posted_at, id_key = known.id_key, content_key = known.content_key,
+    has_id = has_id AND incoming.id_key = known.id_key
+FROM (
+    SELECT position, former.posted_at, former.id_key, former.content_key
+    FROM former
+    JOIN (
+        SELECT posted_at, id_key, content_key, count(*) AS copies
+        FROM posts
+        WHERE topic = $topic AND posted_at >= $first_at::TIMESTAMPTZ AND posted_at <= $last_at::TIMESTAMPTZ
+        GROUP BY ALL
+    ) USING (posted_at, id_key, content_key)
+    JOIN incoming AS present USING (position)
+    WHERE (present.posted_at, present.id_key, present.content_key) <> (former.posted_at, former.id_key, former.content_key)
+    QUALIFY dense_rank() OVER (
+        PARTITION BY former.posted_at, former.id_key, former.content_key
+        ORDER BY present.posted_at, present.id_key, present.content_key
+    ) <= copies
+) AS known
+WHERE incoming.position = known.position

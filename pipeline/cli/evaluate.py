@@ -43,7 +43,9 @@ def history(
             "--tolerance", "TIME", "How far a change may start from its event: 3m, or 1m,4m for before,after."
         ),
     ] = None,
-    since: Annotated[str | None, _text("--since", "TIME", "Where your list of events begins.")] = None,
+    since: Annotated[
+        str | None, _text("--since", "TIME", "Where your list of events begins: a date, or 7d.")
+    ] = None,
     until: Annotated[str | None, _text("--until", "TIME", "Where it ends.")] = None,
     methods: MethodsOption = None,
     widths: Annotated[

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from pipeline import clock
 from pipeline.detectors.points import Floats
 from pipeline.durations import DAY, HOUR, MINUTE, format_duration, parse_duration
 from pipeline.errors import InputError, suggest
@@ -19,6 +20,7 @@ from pipeline.sources.tables import open_table, read_table
 from pipeline.sources.times.reader import TimeReader, parse_times, why_unreadable
 from pipeline.warehouse.history import open_history
 from pipeline.warehouse.session import Connection, query, run
+from pipeline.zones import find_zone
 
 log = logging.getLogger(__name__)
 
@@ -138,10 +140,13 @@ def observed(events: Events, bins: Bins, tolerance: tuple[int, int]) -> Events:
 def parse_moment(text: str | None, flag: str, timezone: str | None, default: float) -> float:
     if text is None:
         return default
-    seconds = parse_times(pl.Series([text]), timezone).dt.epoch("s")[0]
-    if seconds is None:
-        raise InputError(f"{flag} takes a time such as 2025-03-01T12:00Z, not {text!r}.")
-    return float(seconds)
+    try:
+        return clock.parse_moment(text, find_zone(timezone)).timestamp()
+    except InputError as error:
+        # It may be written as the times in the list of events are.
+        if (seconds := parse_times(pl.Series([text]), timezone).dt.epoch("s")[0]) is None:
+            raise InputError(f"{flag} takes a time: {error}") from None
+        return float(seconds)
 
 
 def parse_widths(widths: list[str] | None) -> list[int]:

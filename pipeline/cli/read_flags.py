@@ -16,7 +16,9 @@ AuthorColumnOption = Annotated[str | None, _column("--author-column", "the autho
 TimezoneOption = Annotated[
     str | None,
     typer.Option(
-        "--timezone", metavar="ZONE", help="The zone of times that name none, as Europe/Paris. Default: UTC."
+        "--timezone",
+        metavar="ZONE",
+        help="The zone of times that name none: Europe/Paris, +02:00. Default: UTC.",
     ),
 ]
 DayFirstOption = Annotated[

@@ -56,6 +56,8 @@ def run(
     from pipeline.cli.running import carry_out_run, with_topic
     from pipeline.settings import load_settings
     from pipeline.sources.bytes.paths import expand
+    from pipeline.sources.files import post_files
+    from pipeline.sources.options import ReadOptions
     from pipeline.stages import in_process, recomputing
 
     flags = {
@@ -78,6 +80,10 @@ def run(
 
         if topic is not None or not paths:
             raise InputError("--topic-column names the topics of a file. Give the file, and no --topic.")
+        options = ReadOptions(
+            text_column, time_column, id_column, author_column, timezone, day_first, encoding
+        )
+        paths = post_files(paths, files or (), options)
         run_by_column(
             place, settings, paths, topic_column, flags, lambda context: _show_outcome(context, format)
         )
@@ -88,6 +94,7 @@ def run(
     if paths or topic is not None or any(value is not None for value in flags.values()):
         new = bool(paths) or (topic is not None and place.inbox(topic).is_dir())
         settings, topic = with_topic(place, settings, topic, flags, new=new)
+        paths = post_files(paths, files or (), ReadOptions.of(settings.topics[topic]))
 
     def work(context: "Context") -> None:
         if topic is not None and topic not in listed:

@@ -42,9 +42,11 @@ def score(
 ) -> None:
     """Print each post as it was read, with its scores. Nothing is filtered or stored."""
     from pipeline.sources.bytes.paths import expand
+    from pipeline.sources.files import post_files
 
     options = ReadOptions(text_column, time_column, id_column, author_column, timezone, day_first, encoding)
-    rows = chain.from_iterable(_scored(path, options, scorer) for path in expand(files))
+    paths = post_files(expand(files), files, options, need_time=False)
+    rows = chain.from_iterable(_scored(path, options, scorer) for path in paths)
     # A file that cannot be read at all should leave nothing on stdout, not even a header.
     first = list(islice(rows, 1))
     print_rows(_POST + _SCORES, chain(first, rows), format)

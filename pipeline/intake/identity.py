@@ -4,12 +4,23 @@ import numpy as np
 import polars as pl
 from xxhash import xxh3_64_intdigest
 
+from pipeline.sources.chunk import FORMER, POST_SCHEMA
+
 # Old-style reposts cut the text short, so only its opening can be compared.
 _COMPARED_CHARACTERS = 100
+_IDENTITY = {
+    "id_key": pl.col("id").fill_null(""),
+    "content_key": pl.concat_str(pl.col("author", "text").fill_null(""), separator="\x1f"),
+}
+FORMER_KEYS = {
+    "former_time": POST_SCHEMA["time"],
+    "former_id_key": pl.UInt64,
+    "former_content_key": pl.UInt64,
+}
 
 
 def with_keys(posts: pl.DataFrame) -> pl.DataFrame:
-    """`posts` (with id, author and text), plus id_key, content_key and text_key."""
+    """`posts` (with id, author and text), plus id_key, content_key, text_key and the FORMER_KEYS."""
     text = pl.col("text").fill_null("")
     message = (
         text.str.replace(r"^RT @[0-9A-Za-z_]+:? *", "")
@@ -18,12 +29,22 @@ def with_keys(posts: pl.DataFrame) -> pl.DataFrame:
         .str.head(_COMPARED_CHARACTERS)
     )
     named = posts.select(
-        id_key=pl.col("id").fill_null(""),
-        content_key=pl.concat_str(pl.col("author").fill_null(""), text, separator="\x1f"),
+        **_IDENTITY,
         text_key=message,
         text=text,
     ).select("id_key", "content_key", pl.when(pl.col("text_key") != "").then("text_key").otherwise("text"))
-    return posts.with_columns(map(hashed, named.get_columns()))
+    return _with_former_keys(posts.with_columns(map(hashed, named.get_columns())))
+
+
+def _with_former_keys(posts: pl.DataFrame) -> pl.DataFrame:
+    """The identity that 1.0 gave each post; null where that is the same."""
+    if FORMER not in posts.columns:
+        return posts.with_columns(pl.lit(None, kind).alias(name) for name, kind in FORMER_KEYS.items())
+    former = posts[FORMER].struct.unnest()
+    keys = [former["time"], *map(hashed, former.select(**_IDENTITY).get_columns())]
+    return posts.drop(FORMER).with_columns(
+        key.alias(name) for key, name in zip(keys, FORMER_KEYS, strict=True)
+    )
 
 
 def hashed(values: pl.Series) -> pl.Series:

@@ -1,14 +1,16 @@
 """What all sections of moodshift.toml share: strictness, and a few kinds of value."""
 
 from collections.abc import Callable
+from datetime import UTC
 from typing import Annotated, Any
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, PlainSerializer, model_validator
 from pydantic_core import PydanticCustomError
 
 from pipeline.durations import format_duration, parse_duration
 from pipeline.errors import suggest
+from pipeline.zones import find_zone
 
 
 class Section(BaseModel):
@@ -44,16 +46,16 @@ def _spelling(word: str) -> PlainSerializer:
 
 
 def _known_zone(name: str) -> str:
-    try:
-        ZoneInfo(name)
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        zones = {zone.lower(): zone for zone in available_timezones()}
-        hint = suggest(name, zones)
-        nearest = next(
-            (zone for key, zone in zones.items() if hint.endswith(f"{key!r}?")), "Europe/Amsterdam"
-        )
-        raise ValueError(f"{name!r} is not a time zone. Write a name such as {nearest!r}.") from None
+    find_zone(name)
     return name
+
+
+def _known_region(name: str) -> str:
+    """A page's script knows regions only, and only by their exact names."""
+    zone = find_zone(name)
+    if not (isinstance(zone, ZoneInfo) or zone is UTC):
+        raise ValueError(f"{name!r} is an offset. Write a name such as 'Europe/Amsterdam'.")
+    return str(zone)
 
 
 # Lengths of time are written like "25m" and held as seconds.
@@ -61,3 +63,4 @@ Duration = Annotated[int, BeforeValidator(_seconds), PlainSerializer(format_dura
 DurationOrAuto = Annotated[int | None, BeforeValidator(_seconds_unless("auto")), _spelling("auto")]
 DurationOrForever = Annotated[int | None, BeforeValidator(_seconds_unless("forever")), _spelling("forever")]
 Zone = Annotated[str, AfterValidator(_known_zone)]
+Region = Annotated[str, AfterValidator(_known_region)]

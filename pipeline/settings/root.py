@@ -5,14 +5,14 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from pipeline.durations import MINUTE, parse_duration
-from pipeline.settings.base import Section, Zone
+from pipeline.settings.base import Region, Section
 from pipeline.settings.topic import Topic
 
 STRIDE = 25 * MINUTE
 
 
 class Reports(Section):
-    timezone: Zone = "UTC"
+    timezone: Region = "UTC"
     url: str | None = None  # where reports/ is served, for the links in alerts
     data_docs: bool = False
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from pipeline.errors import InputError
 from pipeline.sources import limits
 
 POST_SCHEMA = pl.Schema(
@@ -23,7 +24,14 @@ POST_SCHEMA = pl.Schema(
 )
 REJECT_SCHEMA = pl.Schema({"line": pl.Int64(), "reason": pl.String(), "content": pl.String()})
 
+# Only where 1.0 read some post of a chunk otherwise: its time, id, author and text by the old rules.
+FORMER = "former"
+
 Reject = tuple[int, str, str]
+
+
+class NoPosts(InputError):
+    """A file holds something other than posts. In an archive or a folder it is passed over."""
 
 
 @dataclass(frozen=True)

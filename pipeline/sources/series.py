@@ -16,7 +16,7 @@ from pipeline.sources.columns.time import TimeColumns, choose_time, describe_tim
 from pipeline.sources.records.rows import Table, find_column, listed
 from pipeline.sources.tables import open_table, trimmed
 from pipeline.sources.times.reader import TimeReader, why_unreadable
-from pipeline.sources.times.zones import find_zone
+from pipeline.zones import find_zone
 
 log = logging.getLogger(__name__)
 

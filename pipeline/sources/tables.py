@@ -11,7 +11,8 @@ from pipeline.errors import InputError
 from pipeline.sources.bytes.archives import blamed_on, documents
 from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.records.delimited import delimited_table
-from pipeline.sources.records.json_layouts import first_records, json_table
+from pipeline.sources.records.json_places import longest_table
+from pipeline.sources.records.json_records import first_batch
 from pipeline.sources.records.rows import Table
 from pipeline.sources.records.sniffing import Syntax, binary_tables, syntax_of
 
@@ -58,5 +59,7 @@ def _text_table(text: Text) -> Table:
     if syntax is Syntax.FEED:
         raise InputError("It is a feed, not a table.")
     if syntax is Syntax.JSON:
-        return json_table(text, first_records(text))
+        if table := longest_table(text, first_batch(text)):
+            return table
+        raise InputError("The JSON holds no records with fields.")
     return delimited_table(text, pad_short_rows=True)

@@ -172,7 +172,7 @@ class _Parts:
 
     def _flush(self) -> None:
         if self.waiting:
-            posts, self.waiting = pl.concat(self.waiting), []
+            posts, self.waiting = pl.concat(self.waiting, how="diagonal"), []
             pieces = -(-posts.height // self.part_rows)
             for part in posts.iter_slices(-(-posts.height // pieces)):
                 self.handle(self.batch, self.receipt.parts, part)

@@ -33,7 +33,7 @@ def test_the_time_and_the_text_are_found(write, table):
     [
         (f"time,text,message\n2025-03-14,{POST},the crew is kind", "'text', 'message' .* --text-column"),
         (f"time,before,after\n2025-03-14,{POST},the crew is kind", "'before', 'after' .* --text-column"),
-        (f"time,description,msg\n2025-03-14,{POST},the crew is kind", "--text-column"),
+        (f"time,description,remark\n2025-03-14,{POST},the crew is kind", "--text-column"),
         ("time,author\n2025-03-14,rider1", "No column looks like the text"),
         (
             f"opened,closed,text\n2025-03-14 09:00,2025-03-19 10:11,{POST}",

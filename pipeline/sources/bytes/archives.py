@@ -23,6 +23,7 @@ import zstandard
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.bytes.paths import account_archive_posts, could_be_data, is_hidden
+from pipeline.sources.chunk import NoPosts
 
 log = logging.getLogger(__name__)
 
@@ -60,7 +61,7 @@ def blamed_on(name: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(str(error) if str(error).startswith(name) else f"{name}: {error}") from None
+        raise type(error)(str(error) if str(error).startswith(name) else f"{name}: {error}") from None
     except EOFError:
         raise InputError(f"{name}: The archive is cut short. Copy or download it again.") from None
     except _DAMAGE as error:
@@ -167,7 +168,7 @@ def _wanted(name: str, members: dict[PurePosixPath, Any]) -> list[PurePosixPath]
     visible = sorted(member for member in members if not is_hidden(member))
     wanted = list(map(PurePosixPath, account_archive_posts(visible))) or list(filter(could_be_data, visible))
     if not wanted:
-        raise InputError("The archive holds no file that could have posts.")
+        raise NoPosts("The archive holds no file that could have posts.")
     if len(wanted) < len(visible):
         log.info("%s: passed over %d files that are not exports.", name, len(visible) - len(wanted))
     return wanted

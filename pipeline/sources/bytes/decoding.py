@@ -11,6 +11,7 @@ import numpy as np
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.bytes.archives import Document
+from pipeline.sources.chunk import NoPosts
 
 log = logging.getLogger(__name__)
 
@@ -59,9 +60,7 @@ class Text:
             next(self.lines())
         glance = head[:_GLANCE].rstrip("\0")
         if len(re.findall("[\0-\x08\x0e-\x19]", glance)) > max(8, len(glance) // 50):
-            raise InputError(
-                "It is neither text nor a format that can be read. If it is text, pass --encoding."
-            )
+            raise NoPosts("It is neither text nor a format that can be read. If it is text, pass --encoding.")
         return head
 
     def blocks(self) -> Iterator[bytes]:

@@ -32,6 +32,7 @@ _NEVER_DATA = frozenset(
         ".docx",
     }
     | {".pptx", ".md", ".html", ".htm", ".css", ".ttf", ".woff", ".woff2", ".py", ".ipynb", ".toml", ".ini"}
+    | {".opus", ".ogg", ".m4a", ".aac", ".wav", ".webm", ".mkv", ".heic", ".tgs", ".vcf", ".vtt", ".srt"}
     | {".crc", ".md5", ".sha256", ".part", ".crdownload", ".tmp"}
 )
 _NOTES = frozenset({"readme", "license", "licence", "thumbs", "_success"})

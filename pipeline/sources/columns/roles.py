@@ -1,32 +1,35 @@
-"""Which columns hold a post's text, id and author: by flag, else by name, else by content."""
+"""Which column holds what: by flag, else by name and content together."""
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass
 
 import polars as pl
 
-from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.columns.time import time_share
+from pipeline.sources.columns.content import filled, own_share
+from pipeline.sources.columns.nesting import Field, field_of
+from pipeline.sources.columns.text import TextColumns, choose_text, flagged_text
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.records.rows import NoSuchColumn, Table, find_column, listed, share
+from pipeline.sources.records.rows import Table, find_column, share
+
+# Edited posts share an id with their earlier selves, but far fewer than this leaves room for.
+_OWN_IDS = 0.9
 
 
 @dataclass(frozen=True)
 class Columns:
-    """`title` comes before the text, as in a Reddit submission. `fallback` stands in where it is empty."""
+    """The columns other than the time."""
 
-    text: str
+    text: TextColumns
     id: str | None = None
     author: str | None = None
     lang: str | None = None
     repost: str | None = None
-    title: str | None = None
-    fallback: str | None = None
     url: str | None = None
 
     @property
     def names(self) -> list[str]:
-        return [name for name in astuple(self) if name]
+        others = (self.id, self.author, self.lang, self.repost, self.url)
+        return self.text.names + [name for name in others if name]
 
 
 def is_sentiment140(table: Table) -> bool:
@@ -38,79 +41,85 @@ def is_sentiment140(table: Table) -> bool:
     )
 
 
+def flagged(table: Table, flag: str, wanted: str | None) -> str | None:
+    return find_column(wanted, table.sample.columns, flag, table.notes) if wanted else None
+
+
 def choose_columns(table: Table, options: ReadOptions, taken: list[str]) -> Columns:
-    """The columns other than the time, which is in `taken`."""
+    """The columns other than those in `taken`, which hold the time."""
     sample = table.sample
     free = [name for name in sample.columns if name not in taken]
-
-    def flagged(flag: str, wanted: str | None) -> str | None:
-        return find_column(wanted, sample.columns, flag) if wanted else None
-
-    def named(ranking: names.Ranking) -> str | None:
-        found = [name for name in _named(free, ranking) if name != texts.text]
-        return next((name for name in found if sample[name].count()), found[0] if found else None)
-
-    text = flagged("--text-column", options.text_column)
-    identity = flagged("--id-column", options.id_column)
-    author = flagged("--author-column", options.author_column)
+    wanted = flagged(table, "--text-column", options.text_column)
+    identity = flagged(table, "--id-column", options.id_column)
+    author = flagged(table, "--author-column", options.author_column)
     if is_sentiment140(table):
-        return Columns(text or "6", id=identity or "2", author=author or "5")
-    texts = Columns(text) if text else _text_columns(sample, free)
-    return replace(
-        texts,
-        id=identity or (named(names.ID) if table.has_header else _snowflakes(sample, free)),
-        author=author or named(names.AUTHOR),
-        lang=named(names.LANG),
-        repost=named(names.REPOST),
-        url=named(names.URL),
+        return Columns(flagged_text(wanted or "6", table), id=identity or "2", author=author or "5")
+    text = flagged_text(wanted, table) if wanted else choose_text(table, free)
+    free = [name for name in free if name not in text.names]
+    post = field_of(text.main)
+
+    def named(groups: names.Ranking) -> list[str]:
+        return _named({name: field_of(name) for name in free}, groups, post)
+
+    people = _named({name: _as_person(field_of(name)) for name in free}, names.AUTHOR, post)
+    links = [name for name in named(names.URL) if share(sample[name].str.contains("^(?:http|/r/)")) > 0.5]
+    return Columns(
+        text,
+        id=identity or (_id(sample, named(names.ID), text) if table.has_header else snowflakes(sample, free)),
+        author=author or _best_filled(sample, people),
+        lang=_best_filled(sample, named(names.LANG)),
+        repost=_best_filled(sample, named(names.REPOST)),
+        url=_best_filled(sample, [name for name in links if _is_own(sample, name, text)]),
     )
 
 
-def _snowflakes(sample: pl.DataFrame, free: list[str]) -> str | None:
+def snowflakes(sample: pl.DataFrame, free: list[str]) -> str | None:
     found = [name for name in free if share(sample[name].str.contains(r"^\d{17,20}$")) > 0.9]
     return found[0] if len(found) == 1 else None
 
 
-def _text(sample: pl.DataFrame, free: list[str]) -> str:
-    groups = names.ranked(free, names.TEXT)
-    for group in groups:
-        worded = [name for name in group if share(sample[name].str.contains(r"[^\d\s.,+-]")) > 0.5]
-        if worded:
-            return _only_text(sample, [name for name in worded if _is_prose(sample[name])] or worded)
-    others = {name for ranking in (names.ID, names.AUTHOR, names.LANG) for name in _named(free, ranking)}
-    unclaimed = [name for name in free if name not in others and names.ASIDE.isdisjoint(names.words(name))]
-    if prose := [name for name in unclaimed if _is_prose(sample[name])]:
-        hinted = [name for name in prose if not names.TEXT[1].isdisjoint(names.words(name))]
-        return _only_text(sample, hinted or prose)
-    if last_resort := _named(free, names.TEXT[:2] + names.VAGUE_TEXT):
-        return last_resort[0]
-    if len(free) == 1 and unclaimed and sample[free[0]].str.contains(r"\pL").any():
-        return free[0]
-    raise NoSuchColumn(f"No column looks like the text. It has {listed(sample.columns)}. Pass --text-column.")
+def _named(fields: dict[str, Field], groups: names.Ranking, post: Field) -> list[str]:
+    """Columns of the post itself that have one of these names. A collector's wrapping comes last."""
+    found = [
+        ((field.distance(post), field.wrapped < min(post.wrapped, 1), rank), name)
+        for name, field in fields.items()
+        if (rank := names.rank(field.leaf, groups)) is not None
+        and not field.is_aside
+        and field.distance(post) < 2
+    ]
+    return [name for _, name in sorted(found, key=lambda pair: pair[0])]
 
 
-def _named(columns: list[str], ranking: names.Ranking) -> list[str]:
-    return [name for group in names.ranked(columns, ranking) for name in group]
+def _as_person(field: Field) -> Field:
+    """`authorMeta.name` and `user_results.screen_name` under the names that a flat table would give them."""
+    person = (
+        [word for word in names.words(field.parents[-1]) if word not in ("meta", "results")]
+        if field.parents
+        else []
+    )
+    if len(person) != 1 or person[0] not in names.PEOPLE | {"from"}:
+        return field
+    joined = (f"{person[0]} {field.leaf}", f"author {field.leaf}")
+    leaf = next((name for name in joined if names.rank(name, names.AUTHOR) is not None), joined[0])
+    return Field(leaf, field.parents[:-1], field.wrapped)
 
 
-def _text_columns(sample: pl.DataFrame, free: list[str]) -> Columns:
-    keys = {names.key(name): name for name in free}
-    if "selftext" in keys and "title" in keys and "body" not in keys:
-        return Columns(keys["selftext"], title=keys["title"])
-    # A flattened tweet has its whole text in a column that only long tweets fill.
-    if (whole := _named(free, names.TEXT[:1])) and "text" in keys:
-        return Columns(whole[0], fallback=keys["text"])
-    return Columns(_text(sample, free))
+def _best_filled(sample: pl.DataFrame, columns: list[str]) -> str | None:
+    """The first of `columns`, unless a later one is filled in twice as many rows."""
+    counts = {name: len(filled(sample[name])) for name in columns}
+    return next((name for name in columns if 2 * counts[name] >= max(counts.values())), None)
 
 
-def _is_prose(values: pl.Series) -> bool:
-    """Whether many of `values` have several words, or a run of a script written without spaces."""
-    filled = values.drop_nulls()
-    wordy = filled.str.contains(r"\pL\S*\s+\S+\s+\S*\pL|[\p{Han}\p{Hiragana}\p{Thai}]{4}")
-    return share(wordy) > 0.3 and time_share(filled) < 0.5
+def _is_own(sample: pl.DataFrame, name: str, text: TextColumns) -> bool:
+    return own_share(sample[name], sample[text.main]) > _OWN_IDS
 
 
-def _only_text(sample: pl.DataFrame, candidates: list[str]) -> str:
-    if not all(sample[name].equals(sample[candidates[0]]) for name in candidates[1:]):
-        raise InputError(f"Any of {listed(candidates)} could be the text. Pass --text-column.")
-    return candidates[0]
+def _id(sample: pl.DataFrame, columns: list[str], text: TextColumns) -> str | None:
+    """The post's own id. Its parent's is shared by several texts, and a row's number is the last choice."""
+    most = max((sample[name].count() for name in columns), default=0)
+    own = [
+        name for name in columns if _is_own(sample, name, text) and sample[name].count() >= _OWN_IDS * most
+    ]
+    long = [name for name in own if not sample[name].str.contains(r"^\d{1,6}$").all()]
+    specific = [name for name in long if names.rank(field_of(name).leaf, names.ID[:-1]) is not None]
+    return _best_filled(sample, specific or own or columns)

@@ -1,85 +1,158 @@
-"""Which column holds the time, and in which zone: by flag, else by name, else by content."""
+"""Which column holds the time, and in which zone: by flag, else by name and content together."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
+from functools import reduce
+from itertools import product
 
 import numpy as np
 import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.records.rows import Table, find_column, listed, share
-from pipeline.sources.times.stamps import MISSING, SECOND, read_stamps
-from pipeline.sources.times.zones import find_zone, zone_in_header
+from pipeline.sources.columns.nesting import Field, field_of
+from pipeline.sources.records.rows import Notes, Table, find_column, listed, share
+from pipeline.sources.times.stamps import MISSING, SECOND, Stamps, read_stamps
+from pipeline.sources.times.zones import zone_in_header
+from pipeline.zones import find_zone
 
 _CLOCK_ONLY = (
     r"(?i)^\s*\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:[a-z]{1,5}|[+-][\d:]+)?\s*$"
 )
 _RECENT = [int(datetime(year, 1, 1, tzinfo=UTC).timestamp()) * SECOND for year in (1990, 2040)]
+_WRITTEN = names.vocabulary(
+    "created create creation published publish publication posted submit submitted submission sent taken",
+    "written reviewed commented",
+)
+# Words that say how a time is spelled, or that it is the post's, and nothing more.
+_PLAIN = names.TIME[2] | names.vocabulary(
+    "unix utc gmt iso ms millis milliseconds seconds since and on of parsed local formatted usec",
+    "post comment review message msg tweet",
+)
+_STARTED = names.vocabulary("start started")
+_NEVER = (names.ASIDE - names.EDITED - names.OTHER_POSTS) | names.vocabulary(
+    "id ids pk cid url count expires expiry expiring read"
+)
+_UNNAMED, _EDITED = 5, 6
 
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """`clock` holds the time of day, where `date` has only the day."""
+    """`clock` holds the time of day, where `date` has only the day. `others` stand in where it is empty."""
 
     date: str
     clock: str | None = None
+    others: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
-        return [self.date, self.clock] if self.clock else [self.date]
+        return [self.date, *([self.clock] if self.clock else []), *self.others]
 
     def written(self, cells: pl.DataFrame) -> pl.Series:
         if self.clock is None:
-            return cells[self.date]
+            return reduce(pl.Series.fill_null, (cells[name] for name in self.names))
         # A workbook gives a day as its midnight, and a time of day as one in 1899.
         day = cells[self.date].str.strip_chars().str.replace(r"[ T]00:00:00(?:\.0+)?$", "")
         return (day + " " + _time_of_day(cells[self.clock])).fill_null(day + " (no time of day)")
 
 
-def choose_time(table: Table, flag: str | None) -> TimeColumns | None:
-    """The post's time, or None if no column has one. Raises InputError if several could be it."""
+def choose_time(table: Table, flag: str | None, post: Field | None = None) -> TimeColumns | None:
+    """The time of the post whose text is in `post`, or None. Raises InputError if several could be it."""
     sample = table.sample
-    date = find_column(flag, sample.columns, "--time-column") if flag else _time_by_name(sample)
-    date = date or _time_by_content(sample)
-    if date is None:
-        return None
-    clocks = [name for name in sample.columns if name != date and _is_clock(sample[name], table.has_header)]
-    return TimeColumns(date, clocks[0] if clocks and not _has_clock(sample[date]) else None)
-
-
-def _time_by_name(sample: pl.DataFrame) -> str | None:
-    groups = names.ranked(sample.columns, names.TIME[:-1])
+    if flag:
+        return with_clock(table, find_column(flag, sample.columns, "--time-column", table.notes))
+    standings = {
+        name: (field_of(name).distance(post), meaning)
+        for name in sample.columns
+        if (meaning := time_meaning(name)) is not None
+    }
+    named = sorted(filter(is_named_time, standings), key=standings.__getitem__)
     if sample.is_empty():
-        return groups[0][0] if groups else None
-    readable = [[name for name in group if time_share(sample[name]) > 0] for group in groups]
+        return TimeColumns(named[0]) if named else None
+    readable = [name for name in named if time_share(sample[name]) > 0]
     # A full time under a vaguer name is better than a bare day under the best one.
-    precise = [[name for name in group if _has_clock(sample[name])] for group in readable]
-    for group in precise + readable:
-        if group:
-            mostly = [name for name in group if time_share(sample[name]) > 0.5] or group
-            return _only_time(sample, mostly)
-    return None
+    nearest = [name for name in readable if standings[name][0] == standings[readable[0]][0]]
+    found = [name for name in nearest if has_clock(sample[name])] or nearest or _by_content(sample, standings)
+    if not found:
+        return None
+    rivals = [name for name in found if standings[name] == min(map(standings.__getitem__, found))]
+    best = only_time(sample, [name for name in rivals if time_share(sample[name]) > 0.5] or rivals)
+    time = with_clock(table, best)
+    if exact := _exact_twin(sample, time, [name for name in standings if standings[name][1] < _EDITED]):
+        time = TimeColumns(exact)
+    # Where a file mixes two kinds of record, each has its own name for the time.
+    lacking = sample[time.date].is_null()
+    others = [name for name in nearest if sample[name].filter(~lacking).count() == 0]
+    return replace(time, others=tuple(others))
 
 
-def _time_by_content(sample: pl.DataFrame) -> str | None:
-    about_post = [name for name in sample.columns if names.ASIDE.isdisjoint(names.words(name))]
-    found = [name for name in about_post if time_share(sample[name], by_content=True) > 0.5]
-    spelled = [name for name in found if not sample[name].str.contains(r"^\d+$").all()]
-    return _only_time(sample, spelled or found) if found else None
+def with_clock(table: Table, date: str) -> TimeColumns:
+    sample = table.sample
+    clocks = [name for name in sample.columns if name != date and _is_clock(sample[name], table.has_header)]
+    return TimeColumns(date, clocks[0] if clocks and not has_clock(sample[date]) else None)
 
 
-def _only_time(sample: pl.DataFrame, candidates: list[str]) -> str:
+def time_meaning(name: str) -> int | None:
+    """How surely a time in this column is when the post was written: 0 is surest, None is not at all."""
+    field = field_of(name)
+    words = set(names.words(field.leaf))
+    if field.is_aside or not _NEVER.isdisjoint(words):
+        return None
+    if (rank := names.rank(field.leaf, names.TIME[:3])) is not None:
+        return (0, 1, 3)[rank]
+    if not (names.EDITED | names.OTHER_POSTS).isdisjoint(words):
+        return _EDITED
+    rest = words - _PLAIN
+    if rest and (rest <= _WRITTEN or rest <= _STARTED):
+        return 2 if rest <= _WRITTEN else 4
+    return 4 if not rest and not names.TIME[2].isdisjoint(words) else _UNNAMED
+
+
+def is_named_time(name: str) -> bool:
+    meaning = time_meaning(name)
+    return meaning is not None and meaning < _UNNAMED
+
+
+def _by_content(sample: pl.DataFrame, standings: dict[str, tuple[int, int]]) -> list[str]:
+    unnamed = [name for name in standings if standings[name][1] >= _UNNAMED]
+    found = [name for name in unnamed if time_share(sample[name], by_content=True) > 0.5]
+    # A time that most posts lack is that of an edit, and not the only one that the export gives.
+    found = [n for n in found if standings[n][1] < _EDITED or 2 * sample[n].count() > len(sample)]
+    return [name for name in found if not sample[name].str.contains(r"^\d+$").all()] or found
+
+
+def only_time(sample: pl.DataFrame, candidates: list[str]) -> str:
     """Columns that tell the same times are one choice, and the one that names its zone is the best."""
     stamps = {name: read_stamps(sample[name]) for name in candidates}
     best = min(candidates, key=lambda name: stamps[name].local.any() and "utc" not in name.lower())
-    for other in stamps.values():
-        both = (other.day_first != MISSING) & (stamps[best].day_first != MISSING)
-        apart = (other.day_first[both] - stamps[best].day_first[both]) / SECOND
-        # One may be in local time: zones differ by quarter hours.
-        if np.any(np.abs(apart) > 15 * 3600) or np.any(np.abs((apart + 450) % 900 - 450) > 60):
-            raise InputError(f"Any of {listed(candidates)} could be the time. Pass --time-column.")
+    if not all(_same_times(other, stamps[best]) for other in stamps.values()):
+        raise InputError(f"Any of {listed(candidates)} could be the time. Pass --time-column.")
     return best
+
+
+def _same_times(one: Stamps, other: Stamps) -> bool:
+    """Whether they differ only as zones do, by quarter hours, in every row that has both."""
+    for first, second in product(*((stamps.day_first, stamps.month_first) for stamps in (one, other))):
+        both = (first != MISSING) & (second != MISSING)
+        apart = (first[both] - second[both]) / SECOND
+        alike = np.all(np.abs(apart) <= 15 * 3600) and np.all(np.abs((apart + 450) % 900 - 450) <= 60)
+        if alike and np.array_equal(both, one.readable & other.readable):
+            return True
+    return False
+
+
+def _exact_twin(sample: pl.DataFrame, time: TimeColumns, columns: list[str]) -> str | None:
+    """A column that gives the same moments as a local `time`, and needs no zone to be guessed."""
+    local = read_stamps(time.written(sample))
+    if not local.local.any() or not local.has_clock.any() or zone_in_header(time.date):
+        return None
+    for name in columns:
+        if name not in time.names and time_share(sample[name], by_content=True) > 0.5:
+            twin = read_stamps(sample[name])
+            is_exact = not twin.local.any() or zone_in_header(name) is not None
+            if is_exact and not (local.readable & ~twin.readable).any() and _same_times(local, twin):
+                return name
+    return None
 
 
 def time_share(values: pl.Series, by_content: bool = False) -> float:
@@ -88,6 +161,8 @@ def time_share(values: pl.Series, by_content: bool = False) -> float:
     A bare number must give a recent time; with no name to go by, it must also be an epoch time.
     """
     filled = values.drop_nulls().head(200).str.strip_chars()
+    if not filled.str.contains(r"\d\d").any():
+        return 0.0
     stamps = read_stamps(filled)
     moments = np.maximum(stamps.day_first, stamps.month_first)
     number = filled.str.contains(r"^\d+(?:[.,]\d+)?$").to_numpy()
@@ -97,7 +172,7 @@ def time_share(values: pl.Series, by_content: bool = False) -> float:
     return float(readable.mean()) if len(filled) else 0.0
 
 
-def _has_clock(values: pl.Series) -> bool:
+def has_clock(values: pl.Series) -> bool:
     return bool(read_stamps(values.str.replace(r"[ T]00:00:00(?:\.0+)?$", "")).has_clock.any())
 
 
@@ -112,14 +187,14 @@ def _is_clock(values: pl.Series, named: bool) -> bool:
     return share(_time_of_day(values).str.contains(_CLOCK_ONLY)) > 0.5
 
 
-def zone_of(time: TimeColumns | None, timezone: str | None) -> tzinfo:
-    """The zone of times that name none: the one in their header, else the user's, else UTC."""
-    stated = [zone for name in (time.names if time else []) if (zone := zone_in_header(name))]
+def zone_of(time: TimeColumns | None, timezone: str | None, notes: Notes | None = None) -> tzinfo:
+    """The zone of times that name none: the one in their header rows, else the user's, else UTC."""
+    headers = [cell for name in (time.names if time else []) for cell in (name, *(notes or {}).get(name, ()))]
+    stated = [zone for header in headers if (zone := zone_in_header(header))]
     return stated[0] if stated else find_zone(timezone)
 
 
 def describe_time(time: TimeColumns, sample: pl.DataFrame, zone: tzinfo) -> str:
     stamps = read_stamps(time.written(sample), zone)
-    readable = (stamps.day_first != MISSING) | (stamps.month_first != MISSING)
-    where = f"read as {zone}" if (stamps.local & readable).any() else "zone as written"
+    where = f"read as {zone}" if (stamps.local & stamps.readable).any() else "zone as written"
     return f"time from {' and '.join(map(repr, time.names))} ({where})"

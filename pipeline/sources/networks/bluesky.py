@@ -28,7 +28,7 @@ def recognises(record: Record) -> bool:
 def posts(record: Record) -> list[Post]:
     if event := jetstream.event(record):
         return _event(event)
-    if "uri" in record:
+    if "uri" in record and "post" not in record:
         is_post = _body(record).get("$type", COLLECTION) == COLLECTION
         return [_view(record)] if is_post else []
     if str(part(record, "reason").get("$type")).endswith("reasonRepost"):
@@ -54,8 +54,13 @@ def _view(view: Record) -> Post:
     # The Python SDK saves its models with snake_case names.
     created = body.get("createdAt") or body.get("created_at")
     time = _earlier(created, view.get("indexedAt") or view.get("indexed_at"))
-    name = author.get("handle") or author.get("did")
-    return Post(view, view.get("uri"), time, name, body.get("text"), _language(body))
+    return Post(view, view.get("uri"), time, _name(author), body.get("text"), _language(body))
+
+
+def _name(person: Record) -> Any:
+    """Every account whose handle fails its check is called handle.invalid."""
+    handle = person.get("handle")
+    return handle if handle and handle != "handle.invalid" else person.get("did")
 
 
 def _repost(item: Record) -> Post:
@@ -63,7 +68,7 @@ def _repost(item: Record) -> Post:
     by = part(reason, "by")
     uri = reason.get("uri") or f"{original.id}#repost-{by.get('did')}"
     time = reason.get("indexedAt")
-    return Post(item, uri, time, by.get("handle"), original.text, original.lang, True, url=original.id)
+    return Post(item, uri, time, _name(by), original.text, original.lang, True, url=original.id)
 
 
 def _event(event: Record) -> list[Post]:

@@ -35,6 +35,7 @@ def build_chunk(
     skipped: int = 0,
     times: TimeReader | None = None,
     extra_columns: Sequence[str] = (),
+    former: pl.DataFrame | None = None,
 ) -> Chunk:
     """Clean `posts`; one whose time is missing or impossible is rejected. Lines count from 1 by default."""
     fields = pl.DataFrame(
@@ -56,7 +57,7 @@ def build_chunk(
     )
     # No network writes 03/04/2025, and a feed that does should not stop a pull.
     times = times or TimeReader(list, day_first=True)
-    return assemble(fields, times, lambda row: as_json(posts[row].record), rejects, skipped)
+    return assemble(fields, times, lambda row: as_json(posts[row].record), rejects, skipped, former)
 
 
 def as_strings(values: list[Any]) -> pl.Series:

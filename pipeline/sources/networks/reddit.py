@@ -4,6 +4,8 @@ The id is the full name: t3_… for a submission, t1_… for a comment. Entities
 must not ask for `raw_json`.
 """
 
+import polars as pl
+
 from pipeline.sources.networks.records import Post, Record, objects, paragraphs, part
 
 NAME = "Reddit"
@@ -25,6 +27,16 @@ def posts(record: Record) -> list[Post]:
     if record["kind"] == "Listing":
         return [post for child in objects(data.get("children")) for post in posts(child)]
     return [_post(data), *_replies(data)] if record["kind"] in ("t1", "t3") else []
+
+
+def full_names(
+    ids: pl.Series, columns: list[str], id_column: str | None, texts: tuple[str, ...]
+) -> pl.Series:
+    """A table's ids with their kind, if it is from Reddit, which numbers comments and submissions apart."""
+    kinds = [kind for text, kind in (("body", "t1_"), ("selftext", "t3_")) if text in texts]
+    if len(kinds) == 1 and id_column == "id" and {"subreddit", "created_utc"} <= set(columns):
+        return ids.str.replace(r"^([0-9a-z]+)$", kinds[0] + "${1}")
+    return ids
 
 
 def _replies(comment: Record) -> list[Post]:

@@ -1,158 +1,182 @@
 """A Table's rows as posts."""
 
-import logging
 from collections.abc import Iterator
-from dataclasses import dataclass
-from datetime import tzinfo
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial, reduce
 
 import polars as pl
 
+from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.chunk import Chunk, extra_column
-from pipeline.sources.columns.roles import (
-    Columns,
-    choose_columns,
-    is_sentiment140,
-)
-from pipeline.sources.columns.time import TimeColumns, choose_time, describe_time, zone_of
+from pipeline.sources.chunk import POST_SCHEMA, Chunk, extra_column
+from pipeline.sources.columns.plan import Plan
+from pipeline.sources.columns.roles import is_sentiment140
+from pipeline.sources.columns.text import TextColumns
 from pipeline.sources.networks import reddit
-from pipeline.sources.options import ReadOptions
+from pipeline.sources.posts.addresses import TWEET
 from pipeline.sources.posts.assemble import assemble
+from pipeline.sources.posts.former import FormerReader
+from pipeline.sources.posts.ids import are_rounded, is_damaged, usable_ids
 from pipeline.sources.posts.texts import without_markup
-from pipeline.sources.records.rows import NoSuchColumn, Rows, Table, find_column, listed
+from pipeline.sources.reading import Reading
+from pipeline.sources.records.rows import Rows
 from pipeline.sources.times.reader import TimeReader
+from pipeline.sources.times.rounding import Rounding, find_rounding
+from pipeline.sources.times.stamps import read_stamps
 
-log = logging.getLogger(__name__)
-
-# A spreadsheet keeps 15 digits of a number, and writes zeros for the rest.
-_ROUNDED_ID = r"^\d{15}0{3,}$"
-
-
-@dataclass(frozen=True)
-class Plan:
-    """How a table is to be read."""
-
-    table: Table
-    time: TimeColumns | None
-    columns: Columns
-    zone: tzinfo
-    day_first: bool | None
-    extras: dict[str, str]
+NOTICES = "notices from the service, such as that someone joined, are not posts."
 
 
-def plan_table(table: Table, options: ReadOptions, need_time: bool) -> Plan:
-    time = choose_time(table, options.time_column)
-    if time is None and need_time:
-        named = names.ranked(table.sample.columns, names.TIME[:-1])
-        examples = table.sample[named[0][0]].drop_nulls().to_list() if named else []
-        found = f"{named[0][0]!r} holds values such as {examples[0][:60]!r}" if examples else None
-        raise NoSuchColumn(
-            f"There is no time column: {found or 'it has ' + listed(table.sample.columns)}. "
-            "If one holds the time, name it with --time-column."
-        )
-    columns = choose_columns(table, options, time.names if time else [])
-    known = table.sample.columns
-    extras = {extra_column(name): find_column(name, known, "the posts") for name in options.extra_columns}
-    return Plan(table, time, columns, zone_of(time, options.timezone), options.day_first, extras)
+def table_chunks(plan: Plan, reading: Reading) -> Iterator[Chunk]:
+    reader = RowReader(plan, reading)
+    for rows in plan.table.read(reader.wanted):
+        if rows.skipped:
+            reading.tell(NOTICES)
+        yield reader.chunk(_posts_only(rows, plan))
+    reader.finish()
 
 
-def table_chunks(name: str, plan: Plan) -> Iterator[Chunk]:
-    table, time = plan.table, plan.time
-    log.info("%s: %s; %s.", name, table.layout, _describe(plan))
-    wanted = list(dict.fromkeys(plan.columns.names + (time.names if time else []) + [*plan.extras.values()]))
-    rounded = _ids_are_rounded(plan)
-    if rounded:
-        log.warning(
-            "%s: a spreadsheet has rounded the ids in %r, so they are not used.", name, plan.columns.id
-        )
+class RowReader:
+    """Makes posts of a table's rows, batch after batch. It may take over from an `earlier` one."""
 
-    def batches() -> Iterator[Rows]:
-        return (_posts_only(rows, plan) for rows in table.read(wanted))
+    def __init__(self, plan: Plan, reading: Reading, earlier: "RowReader | None" = None) -> None:
+        self.plan, self._reading = plan, reading
+        reading.tell(f"{plan}.")
+        self._times: TimeReader | None = self._time_reader() if plan.time else None
+        if earlier and earlier.plan.time == plan.time:
+            self._times = earlier._times
+        self._former: FormerReader | None = earlier._former if earlier else FormerReader.of(plan)
+        self._rounding = self._find_rounding()
+        self._rounded_ids = bool(plan.columns.id) and are_rounded(plan.table.sample[plan.columns.id or ""])
+        self._posts = self._textless = 0
+        wanted = [*plan.columns.names, *plan.extras.values(), *(plan.time.names if plan.time else [])]
+        wanted += self._former.columns.names if self._former else []
+        wanted += [self._rounding.column] if self._rounding and self._rounding.column else []
+        self.wanted = list(dict.fromkeys(wanted))
 
-    times = None
-    if time:
-        times = TimeReader(
-            lambda: (time.written(rows.cells) for rows in batches()), plan.zone, plan.day_first
-        )
-    for rows in batches():
-        yield assemble(_fields(rows, plan, rounded), times, rows.content, rows.rejects, rows.skipped)
+    def chunk(self, rows: Rows, order: pl.Series | None = None) -> Chunk:
+        fields = self._fields(rows).with_columns([] if order is None else [order])
+        former = self._former.fields(rows.cells) if self._former else None
+        rounding = self._rounding and partial(self._rounding.of, rows.cells)
+        chunk = assemble(fields, self._times, rows.content, rows.rejects, rows.skipped, former, rounding)
+        self._posts += len(chunk.posts)
+        self._textless += chunk.posts["text"].null_count()
+        return chunk
 
+    def finish(self) -> None:
+        if self._posts and self._textless >= 0.9 * self._posts:
+            self._reading.warn(
+                f"{'the' if self._textless == self._posts else 'nearly all'} posts have no text in "
+                f"{self.plan.columns.text.main!r}. They count toward volume, and have no score."
+            )
 
-def _describe(plan: Plan) -> str:
-    columns = plan.columns
-    text = f"{columns.title!r} and {columns.text!r}" if columns.title else repr(columns.text)
-    roles = {"id": columns.id, "author": columns.author, "language": columns.lang}
-    return ", ".join(
-        [
-            describe_time(plan.time, plan.table.sample, plan.zone) if plan.time else "no time",
-            f"text from {text}",
-            *(f"{role} from {name!r}" for role, name in roles.items() if name),
-        ]
-    )
+    def lacking(self, cells: pl.DataFrame) -> pl.Series:
+        """The rows that lack a text or a time."""
+        text, time = self._absent(cells)
+        return text | time if self.plan.time else text
 
+    def blank(self, cells: pl.DataFrame) -> pl.Series:
+        """The rows that lack both."""
+        text, time = self._absent(cells)
+        return text & time
 
-def _ids_are_rounded(plan: Plan) -> bool:
-    if plan.columns.id is None:
-        return False
-    ids = plan.table.sample[plan.columns.id].drop_nulls().str.strip_chars()
-    long = ids.filter(ids.str.contains(r"(?i)^\d{18,}$|^\d[.,]\d+e\+\d+$"))
-    return len(long) > 1 and bool(long.str.contains(rf"{_ROUNDED_ID}|\+").all())
+    def _absent(self, cells: pl.DataFrame) -> tuple[pl.Series, pl.Series]:
+        text = reduce(pl.Series.__and__, (cells[name].is_null() for name in self.plan.columns.text.bodies))
+        return text, self.plan.time.written(cells).is_null() if self.plan.time else text
+
+    def _time_reader(self) -> TimeReader:
+        plan, time = self.plan, self.plan.time
+        assert time
+
+        def written() -> Iterator[pl.Series]:
+            return (time.written(_posts_only(rows, plan).cells) for rows in plan.table.read(time.names))
+
+        return TimeReader(written, plan.zone, plan.options.day_first, in_order=plan.table.in_order)
+
+    def _find_rounding(self) -> Rounding | None:
+        plan, sample = self.plan, self.plan.table.sample
+        if plan.time is None or sample.is_empty():
+            return None
+        stamps = read_stamps(plan.time.written(sample), plan.zone)
+        if stamps.readable.any() and not stamps.has_clock.any():
+            self._reading.warn("the dates have no time of day, so no change finer than a day is reported.")
+            return None
+        rounding = None
+        with suppress(InputError):
+            others = sample.drop(plan.columns.text.names)
+            rounding = find_rounding(others, stamps.any_reading(), self._time_reader().everything)
+        if rounding:
+            self._reading.warn(
+                f"the times {rounding.evidence}. They are rounded, so no change finer than that is reported."
+            )
+        return rounding
+
+    def _fields(self, rows: Rows) -> pl.DataFrame:
+        plan, cells, columns = self.plan, rows.cells, self.plan.columns
+        nothing = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+
+        def column(name: str | None) -> pl.Series:
+            return cells[name] if name else nothing
+
+        ids = usable_ids(column(columns.id), self._rounded_ids)
+        if columns.id and (
+            ids.null_count() > cells[columns.id].null_count() or is_damaged(ids.head(100)).any()
+        ):
+            self._reading.warn(f"a spreadsheet has rounded the ids in {columns.id!r}, so they are not used.")
+        repost = column(columns.repost).str.contains(r"(?i)^(?:true|yes|1)$").fill_null(False)
+        is_tweet = names.key(columns.id or "").endswith(("tweetid", "restid", "idstr")) and not columns.url
+        return pl.DataFrame(
+            {
+                "line": rows.lines.cast(pl.Int64),
+                "id": reddit.full_names(ids, plan.table.sample.columns, columns.id, columns.text.bodies),
+                "time": plan.time.written(cells) if plan.time else nothing,
+                "author": column(columns.author),
+                "text": _texts(cells, columns.text),
+                "lang": column(columns.lang),
+                "repost": reduce(
+                    pl.Series.__or__, (cells[n].is_not_null() for n in columns.text.reposted), repost
+                ),
+                "url": TWEET + ids.str.extract(r"^(\d{17,20})$") if is_tweet else column(columns.url),
+                **{
+                    extra_column(name): column(plan.extras.get(extra_column(name)))
+                    for name in self._reading.options.extra_columns
+                },
+            }
+        ).with_columns(platform_id=pl.lit(is_sentiment140(plan.table), POST_SCHEMA["platform_id"]))
 
 
 def _posts_only(rows: Rows, plan: Plan) -> Rows:
     """`rows` without the header's repeats, which come of joining files end to end."""
     if not (plan.time and plan.table.has_header):
         return rows
-    repeats = (rows.cells[plan.time.date] == plan.time.date).fill_null(False)
+    headers = [plan.time.date, *plan.table.notes.get(plan.time.date, ())]
+    repeats = rows.cells[plan.time.date].is_in(headers).fill_null(False)
     if not repeats.any():
         return rows
     kept = (~repeats).arg_true()
-    skipped = rows.skipped + len(repeats) - len(kept)
-    return Rows(
-        rows.cells[kept], rows.lines[kept], lambda row: rows.content(kept[row]), rows.rejects, skipped
+    return replace(
+        rows,
+        cells=rows.cells[kept],
+        lines=rows.lines[kept],
+        content=lambda row: rows.content(kept[row]),
+        skipped=rows.skipped + len(repeats) - len(kept),
     )
 
 
-def _fields(rows: Rows, plan: Plan, rounded: bool) -> pl.DataFrame:
-    cells, columns = rows.cells, plan.columns
-    nothing = pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+def _texts(cells: pl.DataFrame, columns: TextColumns) -> pl.Series:
+    if columns.names == [columns.main]:
+        return without_markup(cells[columns.main])
 
-    def column(name: str | None) -> pl.Series:
-        return cells[name] if name else nothing
+    def said(name: str) -> pl.Series:
+        text = without_markup(cells[name])
+        return text.set(text.str.strip_chars().is_in(["", *reddit.GONE]).fill_null(False), None)
 
-    return pl.DataFrame(
-        {
-            "line": rows.lines.cast(pl.Int64),
-            "id": _ids(column(columns.id), plan, rounded),
-            "time": plan.time.written(cells) if plan.time else nothing,
-            "author": column(columns.author),
-            "text": _texts(cells, columns),
-            "lang": column(columns.lang),
-            "repost": column(columns.repost).str.contains(r"(?i)^(?:true|yes|1)$").fill_null(False),
-            "url": column(columns.url),
-            **{name: cells[source] for name, source in plan.extras.items()},
-        }
-    ).with_columns(platform_id=is_sentiment140(plan.table))
-
-
-def _ids(ids: pl.Series, plan: Plan, rounded: bool) -> pl.Series:
-    if rounded:
-        return ids.set(ids.str.contains(_ROUNDED_ID).fill_null(False), None)
-    columns = plan.columns
-    # Reddit numbers comments and submissions apart, so an id is unique only with its kind.
-    kind = {"body": "t1_", "selftext": "t3_"}.get(columns.text)
-    if kind and columns.id == "id" and {"subreddit", "created_utc"} <= set(plan.table.sample.columns):
-        return ids.str.replace(r"^([0-9a-z]+)$", kind + "${1}")
-    return ids
-
-
-def _texts(cells: pl.DataFrame, columns: Columns) -> pl.Series:
-    texts = cells[columns.text]
-    if columns.fallback:
-        return texts.zip_with(texts.fill_null("") != "", cells[columns.fallback])
-    if columns.title:
-        title, body = (
-            part.fill_null("").replace(list(reddit.GONE), "") for part in (cells[columns.title], texts)
-        )
-        return title.str.strip_chars() + "\n\n" + body.str.strip_chars()
-    return without_markup(texts)
+    body = reduce(pl.Series.fill_null, map(said, columns.bodies))
+    if columns.title is None:
+        return body
+    title, rest = pl.lit(said(columns.title)).str.strip_chars(), pl.lit(body).str.strip_chars_start()
+    # Some exports make the title from the start of the text.
+    repeats = rest.str.starts_with(title.str.strip_chars_end(".… "))
+    joined = pl.concat_str(title, rest, separator="\n\n", ignore_nulls=True)
+    return pl.select(pl.when(repeats).then(rest).otherwise(joined)).to_series()

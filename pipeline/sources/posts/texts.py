@@ -3,6 +3,7 @@
 import html
 import html.entities
 import re
+from contextlib import suppress
 
 import polars as pl
 
@@ -23,6 +24,20 @@ _ESCAPED = re.compile(rf"{_ENTITY}|\r\n?|\x00")
 
 _UNSEEN = re.compile(r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1\s*>|\Z)", re.DOTALL | re.IGNORECASE)
 _TAG = re.compile(r"""</?([a-zA-Z][a-zA-Z0-9:]*+)(?:"[^"<]*+"|'[^'<]*+'|[^<>])*+>""")
+_TAG_NAMES = (
+    "a|abbr|b|big|blockquote|body|br|center|cite|code|dd|del|div|dl|dt|em|figcaption|figure|font|h[1-6]|hr|"
+    "html|i|img|ins|kbd|li|mark|o:p|ol|p|pre|q|s|script|small|span|strike|strong|style|sub|sup|table|tbody|td|"
+    "th|thead|tr|tt|u|ul|wbr"
+)
+_IS_HTML = rf"<(?i:/(?:{_TAG_NAMES})\s*>|[bh]r\s*/?>|p>|img\s+\w+=)"
+# Each attribute needs its value, which keeps "a<b and c>d" whole.
+_KNOWN_TAG = re.compile(
+    rf"""(?i)</?({_TAG_NAMES})(?:\s++[\w:-]++\s*+=\s*+(?:"[^"]*+"|'[^']*+'|[^\s<>]++))*+\s*+/?>"""
+)
+# A scorer ends a clause at a line's end, and "not<br>good" is one clause.
+_BREAK_IN_SENTENCE = r"(\p{Ll}) ?<(?i:br)\s*/?> ?(\p{Ll})"
+# The first byte of a UTF-8 sequence and the next, as Latin-1 or cp1252 shows them.
+_MISREAD = "[\u00c2-\u00f4][\u0080-\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
 _BREAKS = {
     **dict.fromkeys(["p", "div", "blockquote", "pre", "ul", "ol", "table", "h1", "h2", "h3", "h4"], "\n\n"),
     **dict.fromkeys(["br", "li", "tr", "hr"], "\n"),
@@ -42,7 +57,32 @@ def clean_texts(texts: pl.Series) -> pl.Series:
     return blank_to_null(texts)
 
 
+def repaired(texts: pl.Series) -> pl.Series:
+    """`texts` with UTF-8 that was saved as Latin-1 or cp1252 put right: "isnâ€™t" is "isn’t" again."""
+    rows = texts.str.contains(_MISREAD).arg_true()
+    return texts.clone().scatter(rows, list(map(_repair, texts.gather(rows)))) if len(rows) else texts
+
+
+def _repair(text: str) -> str:
+    # No one types these control characters. Meta's exports are full of them, and ftfy is slow.
+    if re.search("[\x80-\x9f]", text):
+        with suppress(UnicodeError):
+            return text.encode("latin-1").decode()
+    from ftfy import fix_encoding
+
+    return fix_encoding(text)
+
+
 def without_markup(texts: pl.Series) -> pl.Series:
+    """`texts` less their HTML tags. It takes a closing tag or a line break to show that a text is HTML."""
+    rows = texts.str.contains(_IS_HTML).arg_true()
+    if rows.is_empty():
+        return texts
+    marked = without_paragraphs(texts.gather(rows)).str.replace_all(_BREAK_IN_SENTENCE, "$1 $2")
+    return texts.clone().scatter(rows, [strip_markup(text, _KNOWN_TAG) for text in marked])
+
+
+def without_paragraphs(texts: pl.Series) -> pl.Series:
     """`texts` with those that are HTML from end to end, as Mastodon's are, turned into their words."""
     rows = (texts.str.starts_with("<p>") & texts.str.ends_with("</p>")).arg_true()
     return texts.clone().scatter(rows, list(map(strip_markup, texts.gather(rows)))) if len(rows) else texts
@@ -53,9 +93,9 @@ def blank_to_null(values: pl.Series) -> pl.Series:
     return stripped.set(stripped.is_in(_GONE), None)
 
 
-def strip_markup(markup: str) -> str:
+def strip_markup(markup: str, tags: re.Pattern[str] = _TAG) -> str:
     """The words of an HTML fragment, with its line breaks. Entities are left for `clean_texts`."""
-    text = _TAG.sub(lambda tag: _BREAKS.get(tag[1].lower(), ""), _UNSEEN.sub("", markup))
+    text = tags.sub(lambda tag: _BREAKS.get(tag[1].lower(), ""), _UNSEEN.sub("", markup))
     return re.sub(r"\n\s*\n", "\n\n", text).strip()
 
 

@@ -44,7 +44,13 @@ def delimited_table(text: Text, pad_short_rows: bool = False) -> Table:
     if skip > header.present:
         layout += f", rows from line {skip + 1}"
     return Table(
-        layout, sample, partial(_read, text, dialect, columns, skip), header.present, separator, skip + 1
+        layout,
+        sample,
+        partial(_read, text, dialect, columns, skip),
+        header.present,
+        separator,
+        skip + 1,
+        header.notes,
     )
 
 

@@ -2,10 +2,13 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import takewhile
 
 from pipeline.errors import InputError
 from pipeline.sources import limits, names
+from pipeline.sources.chunk import NoPosts
+from pipeline.sources.records.rows import Notes
 from pipeline.sources.times.spellings import shape_of, spelling_of
 
 _TITLE_ROWS = 60
@@ -20,6 +23,7 @@ class Header:
     names: list[str]
     first_row: int
     present: bool
+    notes: Notes = field(default_factory=dict)
 
 
 def find_header(rows: list[list[str]]) -> Header:
@@ -27,7 +31,7 @@ def find_header(rows: list[list[str]]) -> Header:
     cells = [[cell.strip() for cell in row] for row in rows]
     filled = [position for position, row in enumerate(cells) if any(row)]
     if not filled:
-        raise InputError("The file is empty.")
+        raise NoPosts("The file is empty.")
     if max(map(len, cells)) > limits.COLUMNS:
         raise InputError(f"It has more columns than the limit of {limits.COLUMNS:,}.")
     body = [cells[position] for position in filled[len(filled) // 2 :][:50]]
@@ -50,7 +54,26 @@ def find_header(rows: list[list[str]]) -> Header:
             first -= 1
         return Header([str(column + 1) for column in range(width)], first, False)
     best = max(candidates, key=lambda position: _merit(cells, position, bool(typed)))
-    return Header(_unique(cells[best]), best + 1, True)
+    header = _unique(cells[best])
+    block = _header_rows(cells, best)
+    notes = {name: tuple(cells[row][n] for row in block if row != best) for n, name in enumerate(header)}
+    return Header(header, block[-1] + 1, True, notes if len(block) > 1 else {})
+
+
+def _header_rows(rows: list[list[str]], header: int) -> list[int]:
+    """The header and the rows next to it that describe the same columns, as a survey tool writes them."""
+
+    def describes(position: int) -> bool:
+        row = rows[position] if 0 <= position < len(rows) else []
+        if len(row) != len(rows[header]) or position == header:
+            return position == header
+        restated = sum(
+            a != b and names.key(a) == names.key(b) != "" for a, b in zip(row, rows[header], strict=True)
+        )
+        return restated >= 2 or all(re.match(r"""\{\s*["']""", cell) for cell in row)
+
+    above = takewhile(describes, range(header - 1, header - 3, -1))
+    return sorted([*above, *takewhile(describes, range(header, header + 3))])
 
 
 def is_typed(cell: str) -> bool:

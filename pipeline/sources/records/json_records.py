@@ -13,7 +13,7 @@ import msgspec
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.bytes.decoding import Text, count_lines
-from pipeline.sources.chunk import Reject
+from pipeline.sources.chunk import NoPosts, Reject
 from pipeline.sources.records.json_shapes import WRAPPERS, record_lists
 
 _REMARK = r"//[^\n]*+|```\w*+"
@@ -25,18 +25,39 @@ JSON_START = re.compile(
 _SPACE = re.compile(rf"(?:[\s,;\ufeff\x1a\x00]++|{_REMARK})*+")
 _BROKEN_IN_A_ROW = 1000
 _KEY = re.compile(r'"((?:[^"\\]|\\.)*)"\s*:\s*')
+_OBJECTS = re.compile(r"\[\s*\{")
 _OPENING = re.compile(r'\{\s*"[^"\n]*"')
-_LENIENT = json.JSONDecoder(strict=False)
-_STRICT = msgspec.json.Decoder()
+_LONG_DIGITS = 18
+
+# The keys that lead to a list.
+Place = tuple[str, ...]
+_Found = tuple[int, Place, Any]
+
+
+def keep_long_digits(number: str) -> float | str:
+    """An id written as 1850000000000000123.0 would lose its last digits as a float."""
+    return number if len(number) >= _LONG_DIGITS and number.endswith(".0") else float(number)
+
+
+_LENIENT = json.JSONDecoder(strict=False, parse_float=keep_long_digits)
+_STRICT = msgspec.json.Decoder(float_hook=keep_long_digits)
+
+
+class Envelope(dict[str, Any]):
+    """What is left of an object whose lists were read item by item."""
 
 
 @dataclass
 class Batch:
-    """Decoded values, the line on which each starts, and the text that was not JSON."""
+    """Decoded values, the line on which each starts, and the text that was not JSON.
+
+    `places` says in which list each value was found. It is empty if all lie at the top.
+    """
 
     values: list[Any] = field(default_factory=list)
     lines: Sequence[int] = ()
     rejects: list[Reject] = field(default_factory=list)
+    places: Sequence[Place] = ()
 
 
 def is_json_lines(head: str) -> bool:
@@ -52,6 +73,19 @@ def batches(text: Text) -> Iterator[Batch]:
             yield from starmap(decode_lines, line_blocks(text))
         else:
             yield from _Walker(text).batches()
+
+
+def first_batch(text: Text) -> Batch:
+    """The first values in `text`, to judge its layout by."""
+    rejects: list[Reject] = []
+    for batch in batches(text):
+        if batch.values:
+            first = slice(None if any(batch.places) else limits.SAMPLE_ROWS)
+            return Batch(batch.values[first], batch.lines[first], [], batch.places[first])
+        rejects = rejects or batch.rejects
+    if rejects:
+        raise InputError(f"It has no readable record. Line {rejects[0][0]} is {rejects[0][1]}.")
+    raise NoPosts("The file has no records.")
 
 
 @contextmanager
@@ -135,35 +169,38 @@ class _Walker:
         self._rejects: list[Reject] = []
 
     def batches(self) -> Iterator[Batch]:
-        values: list[Any] = []
-        lines: list[int] = []
+        found: list[_Found] = []
         start = 0
-        for line, value in self._document():
-            values.append(value)
-            lines.append(line)
+        for item in self._document():
+            found.append(item)
             if self._passed - start > limits.BLOCK_BYTES:
-                yield Batch(values, lines, self._rejects)
-                values, lines, start, self._rejects = [], [], self._passed, []
-        yield Batch(values, lines, self._rejects)
+                yield self._batch(found)
+                found, start = [], self._passed
+        yield self._batch(found)
 
-    def _document(self) -> Iterator[tuple[int, Any]]:
+    def _batch(self, found: list[_Found]) -> Batch:
+        rejects, self._rejects = self._rejects, []
+        lines, places, values = zip(*found, strict=True) if found else ((), (), ())
+        return Batch(list(values), lines, rejects, places)
+
+    def _document(self) -> Iterator[_Found]:
         self._refill()
         if start := JSON_START.match(self._text):
             self._move(start.end())
         while mark := self._peek():
             if mark == "[":
-                yield from self._array()
+                yield from self._array(())
             elif mark == "{" and self._is_wrapper():
-                yield from self._wrapper()
+                yield from self._object(())
             else:
-                yield from self._record()
+                yield from self._record(())
 
-    def _array(self) -> Iterator[tuple[int, Any]]:
+    def _array(self, place: Place) -> Iterator[_Found]:
         self._move(self._position + 1)
         rejects = len(self._rejects)
         while (mark := self._peek()) not in ("]", ""):
             rejects = len(self._rejects)
-            yield from self._record()
+            yield from self._record(place)
         if mark:
             self._move(self._position + 1)
         elif len(self._rejects) <= rejects:
@@ -172,8 +209,10 @@ class _Walker:
     def _is_wrapper(self) -> bool:
         try:
             value, _ = self._decode()
-        except (ValueError, OverflowError):
-            # Too large or too broken to judge whole: its opening must tell.
+        except OverflowError:
+            return True
+        except ValueError:
+            # Too broken to judge whole: its opening must tell.
             arrays = re.finditer(
                 r'"(\w+)"\s*:\s*\[\s*\{', self._text[self._position : self._position + 65536]
             )
@@ -181,35 +220,50 @@ class _Walker:
         # A reply from X is read whole, since its posts refer to its `includes`.
         return "includes" not in value and not WRAPPERS.isdisjoint(record_lists(value))
 
-    def _wrapper(self) -> Iterator[tuple[int, Any]]:
+    def _object(self, place: Place) -> Iterator[_Found]:
+        """The items of its lists of objects one by one, and then the rest of it."""
+        line, rest = self._line, Envelope()
         self._move(self._position + 1)
         while self._peek() == '"' and (key := _KEY.match(self._text, self._position)):
             self._move(key.end())
-            if self._peek() == "[" and key[1] in WRAPPERS:
-                yield from self._array()
-            else:
-                list(self._record())
+            inner = (*place, key[1])
+            if self._peek() == "[" and _OBJECTS.match(self._text, self._position):
+                yield from self._array(inner)
+                continue
+            for found in self._record(inner, is_item=False):
+                if found[1] == inner and not isinstance(found[2], Envelope):
+                    rest[key[1]] = found[2]
+                else:
+                    yield found
         if self._peek() == "}":
             self._move(self._position + 1)
+        yield line, place, rest
 
-    def _record(self) -> Iterator[tuple[int, Any]]:
-        line = self._line
+    def _record(self, place: Place, is_item: bool = True) -> Iterator[_Found]:
+        line, mark = self._line, self._text[self._position : self._position + 1]
         try:
             value, end = self._decode()
         except OverflowError:
-            size = limits.LINE_BYTES // limits.MB
-            raise InputError(f"The record at line {line} is longer than the limit of {size} MB.") from None
+            if mark not in ("{", "["):
+                size = limits.LINE_BYTES // limits.MB
+                raise InputError(
+                    f"The record at line {line} is longer than the limit of {size} MB."
+                ) from None
+            yield from (self._object if mark == "{" else self._array)(place)
         except ValueError as error:
             self._broken += 1
             if self._broken > _BROKEN_IN_A_ROW:
                 raise InputError(
                     f"Over {_BROKEN_IN_A_ROW:,} records in a row are broken, up to line {line}."
                 ) from None
-            self._rejects.append((line, _not_json(error), self._skip_broken_record()))
+            if mark == "{" and not is_item:
+                yield from self._object(place)
+            else:
+                self._rejects.append((line, _not_json(error), self._skip_broken_record()))
         else:
             self._broken = 0
             self._move(end)
-            yield line, value
+            yield line, place, value
 
     def _decode(self) -> tuple[Any, int]:
         while True:

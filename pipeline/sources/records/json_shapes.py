@@ -19,7 +19,7 @@ def unwrapped(value: Any) -> list[Any] | None:
     if _is_post(value):
         return None
     inner = (unwrapped(part) for key, part in value.items() if key in WRAPPERS and isinstance(part, dict))
-    return next(filter(None, inner), None) or _from_columns(value)
+    return next(filter(None, inner), None) or from_columns(value)
 
 
 def record_lists(value: dict[str, Any]) -> list[str]:
@@ -40,13 +40,21 @@ def _is_post(value: dict[str, Any]) -> bool:
     return bool(names.ranked(plain, names.TIME) and names.ranked(plain, names.TEXT + names.VAGUE_TEXT))
 
 
-def _from_columns(value: dict[str, Any]) -> list[Any] | None:
+def from_columns(value: dict[str, Any]) -> list[Any] | None:
     """Rows from {"text": […], …}, or from {"text": {"0": …}, …} as pandas saves a frame."""
     columns = list(value.values())
+    if not columns or not isinstance(columns[0], dict | list):
+        return None
+    if value.keys() - {"index"} == {"columns", "data"} and all(
+        type(row) is list for row in value["data"] or ()
+    ):
+        return [dict(zip(map(str, value["columns"] or ()), row, strict=False)) for row in value["data"] or ()]
     if columns and all(isinstance(c, dict) and c.keys() == columns[0].keys() for c in columns):
         if not columns[0] or not all(map(str.isdecimal, columns[0])):
             return None
         columns = [[column[row] for row in columns[0]] for column in columns]
-    if not columns or not all(isinstance(c, list) and len(c) == len(columns[0]) for c in columns):
+    if not all(isinstance(c, list) and len(c) == len(columns[0]) for c in columns):
+        return None
+    if all(isinstance(cell, dict) for column in columns for cell in column[:1]):
         return None
     return [dict(zip(value, row, strict=True)) for row in zip(*columns, strict=True)]

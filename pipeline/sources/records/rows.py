@@ -1,13 +1,18 @@
 """Any format with rows and columns, as frames of text."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import polars as pl
 
-from pipeline.errors import InputError, suggest
+from pipeline.errors import suggest
 from pipeline.sources import names
-from pipeline.sources.chunk import Reject
+from pipeline.sources.chunk import NoPosts, Reject
+
+# Ends the name of a column whose texts were lists of pieces.
+PIECES = "[]"
+
+Notes = dict[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,11 @@ class Rows:
 
 @dataclass(frozen=True)
 class Table:
-    """`sample` has the first rows, with every column. `read` streams the named columns, from the start."""
+    """`sample` has the first rows, with every column. `read` streams the named columns, from the start.
+
+    `notes` are what further header rows say of each column. `in_order` promises that time never runs back.
+    1.0 did not see the `added` columns, and took a chat log's time and text from the `former` two.
+    """
 
     layout: str
     sample: pl.DataFrame
@@ -31,6 +40,10 @@ class Table:
     has_header: bool = True
     separator: str | None = None
     first_line: int = 1
+    notes: Notes = field(default_factory=dict)
+    in_order: bool = False
+    added: Sequence[str] = ()
+    former: tuple[str, str] | None = None
 
 
 def text_frame(rows: Sequence[Sequence[str | None]], header: list[str]) -> pl.DataFrame:
@@ -40,16 +53,27 @@ def text_frame(rows: Sequence[Sequence[str | None]], header: list[str]) -> pl.Da
     return pl.DataFrame([column.replace("", None) for column in series])
 
 
-class NoSuchColumn(InputError):
+class NoSuchColumn(NoPosts):
     """The table has no column for a role, as opposed to several."""
 
 
-def find_column(wanted: str, known: list[str], flag: str) -> str:
+def find_column(wanted: str, known: list[str], flag: str, notes: Notes | None = None) -> str:
     """The column that a flag names: exactly, in another spelling, or by its position from 1."""
     if wanted in known:
         return wanted
-    if len(alike := [name for name in known if names.key(name) == names.key(wanted)]) == 1:
+    if wanted + PIECES in known:
+        return wanted + PIECES
+    if (
+        len(
+            alike := [
+                name for name in known if names.key(name) == names.key(wanted) and not name.endswith(PIECES)
+            ]
+        )
+        == 1
+    ):
         return alike[0]
+    if len(noted := [name for name, cells in (notes or {}).items() if wanted in cells]) == 1:
+        return noted[0]
     if wanted.isdecimal() and 1 <= int(wanted) <= len(known):
         return known[int(wanted) - 1]
     raise NoSuchColumn(f"There is no column {wanted!r} for {flag}. {suggest(wanted, known)}")

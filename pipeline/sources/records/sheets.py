@@ -1,5 +1,6 @@
 """Workbooks and Parquet files as Tables."""
 
+import logging
 import re
 import zipfile
 from collections.abc import Iterator
@@ -27,6 +28,8 @@ def workbook_tables(path: Path) -> list[Table]:
     """The visible sheets that hold anything, in order."""
     import fastexcel
 
+    # It would report each empty column.
+    logging.getLogger("fastexcel").setLevel(logging.ERROR)
     if zipfile.is_zipfile(path):
         _refuse_vast_sheets(path)
     try:
@@ -86,7 +89,7 @@ def _sheet_table(workbook: "ExcelReader", name: str) -> Table | None:
             batch = body.slice(start, _BATCH_ROWS)
             yield _rows(batch, wanted, rows.slice(start, _BATCH_ROWS).cast(pl.Int64) + 1)
 
-    return Table(f"sheet {name!r}", body.head(limits.SAMPLE_ROWS), read, header.present)
+    return Table(f"sheet {name!r}", body.head(limits.SAMPLE_ROWS), read, header.present, notes=header.notes)
 
 
 def _exact_numbers(typed: pl.DataFrame) -> list[pl.Series]:

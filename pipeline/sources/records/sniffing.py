@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 
-from pipeline.errors import InputError
 from pipeline.sources.bytes.archives import ZIP, Document
 from pipeline.sources.bytes.decoding import Text
+from pipeline.sources.chunk import NoPosts
 from pipeline.sources.records.json_records import JSON_START, is_json_lines
 from pipeline.sources.records.rows import Table
 from pipeline.sources.records.sheets import parquet_table, workbook_tables
@@ -35,27 +35,25 @@ def binary_tables(document: Document) -> Iterator[list[Table]]:
     head = document.head[:32]
     for magic, kind in _UNREAD.items():
         if head.startswith(magic):
-            raise InputError(f"It is {kind}, which cannot be read. Export the rows as CSV or JSON.")
+            raise NoPosts(f"It is {kind}, which cannot be read. Export the rows as CSV or JSON.")
     if not head.startswith((*ZIP, _OLD_WORKBOOK, b"PAR1")):
         yield []
         return
     with document.on_disk() as path:
         tables = [parquet_table(path)] if head.startswith(b"PAR1") else workbook_tables(path)
         if not tables:
-            raise InputError("The workbook is empty.")
+            raise NoPosts("The workbook is empty.")
         yield tables
 
 
 def syntax_of(text: Text) -> Syntax:
     head = text.head[:65536].lstrip()
     if not head.strip("\0\x1a \n") and not any(block.strip(b"\0\x1a \t\r\n") for block in text.lines()):
-        raise InputError("The file is empty.")
+        raise NoPosts("The file is empty.")
     if JSON_START.match(head) or is_json_lines(text.head):
         return Syntax.JSON
     if head.startswith("<") and re.search(r"<(?:rss|(?:\w+:)?feed|rdf:RDF)[\s>]", head[:4096]):
         return Syntax.FEED
     if re.match(r"<(?:\?xml|!doctype|html)", head, re.IGNORECASE):
-        raise InputError(
-            "It is a web page or XML, but not an RSS or Atom feed. Export the rows as CSV or JSON."
-        )
+        raise NoPosts("It is a web page or XML, but not an RSS or Atom feed. Export the rows as CSV or JSON.")
     return Syntax.DELIMITED

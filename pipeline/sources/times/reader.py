@@ -5,7 +5,7 @@ the month comes first, and which pass through the repeated hour of a clock chang
 """
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, tzinfo
 from functools import cached_property
 
@@ -13,8 +13,18 @@ import numpy as np
 import polars as pl
 
 from pipeline.errors import InputError
-from pipeline.sources.times.stamps import DAY, MISSING, SECOND, Integers, Mask, Stamps, read_stamps, to_utc
-from pipeline.sources.times.zones import find_zone
+from pipeline.sources.times.stamps import (
+    DAY,
+    MISSING,
+    SECOND,
+    Integers,
+    Mask,
+    Stamps,
+    as_times,
+    read_stamps,
+    to_utc,
+)
+from pipeline.zones import find_zone
 
 log = logging.getLogger(__name__)
 
@@ -22,6 +32,8 @@ log = logging.getLogger(__name__)
 _JITTER = 600 * SECOND
 # So few dates in the other order are bad rows; more are a file that mixes both orders.
 _STRAY_SHARE = 0.1
+# Days in a row that are taken for months span thirty times as long.
+_FAR_LONGER = 10
 
 
 def parse_times(values: pl.Series, timezone: str | None = None, day_first: bool | None = None) -> pl.Series:
@@ -36,9 +48,8 @@ def parse_times(values: pl.Series, timezone: str | None = None, day_first: bool 
 def why_unreadable(values: pl.Series) -> list[str]:
     """For each of `values`, which gave no time, the reason."""
     stamps = read_stamps(values)
-    one_order = (stamps.day_first != MISSING) | (stamps.month_first != MISSING)
     reasons = []
-    for value, unknown_zone, swapped in zip(values, stamps.unknown_zone, one_order, strict=True):
+    for value, unknown_zone, swapped in zip(values, stamps.unknown_zone, stamps.readable, strict=True):
         if not (value or "").strip():
             reasons.append("the time is missing")
         elif unknown_zone:
@@ -51,24 +62,32 @@ def why_unreadable(values: pl.Series) -> list[str]:
 
 
 class TimeReader:
-    """Reads one column piece by piece, in order. `rescan` gives all of it anew, and is seldom needed."""
+    """Reads one column piece by piece, in order. `rescan` gives all of it anew, and is seldom needed.
+
+    `in_order` promises that time never runs back, which may tell the day from the month.
+    """
 
     def __init__(
         self,
         rescan: Callable[[], Iterable[pl.Series]],
         zone: tzinfo = UTC,
         day_first: bool | None = None,
+        *,
+        in_order: bool = False,
+        quiet: bool = False,
     ) -> None:
         self._rescan = rescan
         self._zone = zone
         self._day_first = day_first
+        self._in_order = in_order
+        self._quiet = quiet
         self._rows_read = 0
 
     def read(self, values: pl.Series) -> pl.Series:
         return self.read_with_rounding(values)[0]
 
     def read_with_rounding(self, values: pl.Series) -> tuple[pl.Series, pl.Series]:
-        """The times, and the seconds to which each is rounded: a day, where it has no time of day."""
+        """The times, and the seconds to which each is rounded: a day or a minute, if it is written so."""
         stamps = read_stamps(values, self._zone)
         moments, local = self._readings(values, stamps)
         rows = np.flatnonzero(local)
@@ -79,9 +98,13 @@ class TimeReader:
             second_pass = np.isin(rows + self._rows_read, self._second_pass)
             moments[rows[second_pass]] = later[second_pass]
         self._rows_read += len(values)
-        times = pl.Series(moments)
-        rounding = pl.Series(np.where(stamps.has_clock, 0, DAY // SECOND), dtype=pl.Int32).replace(0, None)
-        return times.set(times == MISSING, None).cast(pl.Datetime("us", "UTC")), rounding
+        rounding = pl.Series(
+            np.where(stamps.has_clock, 60 * stamps.no_seconds, DAY // SECOND), dtype=pl.Int32
+        )
+        return as_times(moments), rounding.set(rounding == 0, None)
+
+    def everything(self) -> Iterator[pl.Series]:
+        return map(self.read, self._rescan())
 
     def _readings(self, values: pl.Series, stamps: Stamps) -> tuple[Integers, Mask]:
         if self._day_first is None and (differ := stamps.day_first != stamps.month_first).any():
@@ -93,6 +116,13 @@ class TimeReader:
         votes = np.zeros(2, np.int64)
         for values in self._rescan():
             votes += _order_votes(read_stamps(values, self._zone))
+        if not votes.any() and self._in_order and (by_sequence := self._order_by_sequence()) is not None:
+            log.warning(
+                "Dates such as %r are read %s first, as their sequence suggests. If that is wrong, pass %s.",
+                example,
+                *(("day", "--month-first") if by_sequence else ("month", "--day-first")),
+            )
+            return by_sequence
         if not votes.any():
             raise InputError(
                 f"The day cannot be told from the month in dates such as {example!r}. "
@@ -104,8 +134,22 @@ class TimeReader:
                 "first. Pass --day-first or --month-first; dates that do not fit are then rejected."
             )
         day_first = bool(votes[0] > votes[1])
-        log.info("Dates such as %r are read %s first.", example, "day" if day_first else "month")
+        if not self._quiet:
+            log.info("Dates such as %r are read %s first.", example, "day" if day_first else "month")
         return day_first
+
+    def _order_by_sequence(self) -> bool | None:
+        """Day first or not: only one way may run forward, or give days in a row and not months in a row."""
+        stamps = [read_stamps(values, self._zone) for values in self._rescan()]
+        ways = [
+            np.concatenate([getattr(part, way)[part.readable] for part in stamps]) // DAY
+            for way in ("day_first", "month_first")
+        ]
+        backward = [int((np.diff(days) < -1).sum()) for days in ways]
+        if backward[0] != backward[1]:
+            return backward[0] < backward[1]
+        spans = [int(np.ptp(days)) for days in ways]
+        return spans[0] < spans[1] if max(spans) > _FAR_LONGER * min(spans) > 0 else None
 
     @cached_property
     def _second_pass(self) -> Integers:

@@ -35,13 +35,28 @@ class Stamps:
     local: Mask
     has_clock: Mask
     unknown_zone: Mask
+    no_seconds: Mask
+
+    @property
+    def readable(self) -> Mask:
+        return np.asarray((self.day_first != MISSING) | (self.month_first != MISSING))
+
+    def any_reading(self) -> pl.Series:
+        """The clock readings as if they were UTC, in the order of day and month that fits more of them."""
+        fits = [np.count_nonzero(moments != MISSING) for moments in (self.day_first, self.month_first)]
+        return as_times(self.day_first if fits[0] >= fits[1] else self.month_first)
+
+
+def as_times(moments: Integers) -> pl.Series:
+    times = pl.Series(moments)
+    return times.set(times == MISSING, None).cast(pl.Datetime("us", "UTC"))
 
 
 def read_stamps(values: pl.Series, home: tzinfo = UTC) -> Stamps:
     """Read `values`. `home` says what an abbreviation such as IST means."""
     size = len(values)
     stamps = Stamps(
-        np.full(size, MISSING), np.full(size, MISSING), *(np.zeros(size, np.bool_) for _ in range(3))
+        np.full(size, MISSING), np.full(size, MISSING), *(np.zeros(size, np.bool_) for _ in range(4))
     )
     for shape, rows, characters in _by_shape(_tidy(values)):
         if spelling := spelling_of(shape):
@@ -134,6 +149,7 @@ def _read_shape(spelling: Spelling, numbers: _Numbers, home: tzinfo, into: Stamp
         return
     into.local[rows] = not (spelling.sign or zone)
     into.has_clock[rows] = bool(numbers.width("hour") or numbers.width("fraction"))
+    into.no_seconds[rows] = bool(numbers.width("hour")) and not numbers.width("second")
     if numbers.width("serial"):
         # A spreadsheet counts days, and its fractions are good to about a second.
         seconds = np.rint(numbers.millionths(9) * 86_400 / 1e9).astype(np.int64)

@@ -1,0 +1,133 @@
+"""JSON in a network's own layout as posts, through that network's mapping."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice, repeat
+from typing import Any
+
+import polars as pl
+
+from pipeline.errors import InputError
+from pipeline.sources import limits
+from pipeline.sources.bytes.decoding import Text
+from pipeline.sources.chunk import Chunk
+from pipeline.sources.columns.plan import plan_table
+from pipeline.sources.networks import bluesky, hackernews, mastodon, reddit, twitter
+from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
+from pipeline.sources.options import ReadOptions
+from pipeline.sources.posts.former import FormerReader
+from pipeline.sources.records.json_fields import cells_of, field_paths
+from pipeline.sources.records.json_records import Batch, Envelope, batches
+from pipeline.sources.records.json_shapes import WRAPPERS, unwrapped
+from pipeline.sources.records.rows import Table
+from pipeline.sources.times.reader import TimeReader
+
+_REPLIES = ("replies", "comments")
+_HOLDERS = WRAPPERS | {"thread"}
+
+
+@dataclass(frozen=True)
+class Network:
+    name: str
+    recognises: Callable[[Record], bool]
+    posts: Callable[[Record], list[Post]]
+
+
+NETWORKS = [Network(m.NAME, m.recognises, m.posts) for m in (twitter, bluesky, mastodon, reddit, hackernews)]
+
+
+def find_network(first: Batch) -> Network | None:
+    """The network that most of the `first` values come from, if any."""
+    placed = zip(first.values, first.places or repeat(()), strict=False)
+    values = [value for value, place in placed if not place or place[-1] in _HOLDERS]
+    records = list(islice(_records(values), 200))
+    counts = [sum(map(network.recognises, records)) for network in NETWORKS]
+    return NETWORKS[counts.index(max(counts))] if 2 * sum(counts) > len(records) else None
+
+
+def _records(values: list[Any]) -> Iterator[Record]:
+    for value in values:
+        if isinstance(value, dict) and any(network.recognises(value) for network in NETWORKS):
+            yield value
+        elif (inner := unwrapped(value)) is not None:
+            yield from _records(inner)
+        elif isinstance(value, dict) and not isinstance(value, Envelope):
+            yield value
+
+
+def network_chunks(
+    text: Text, network: Network, reader: Callable[..., TimeReader], extras: tuple[str, ...]
+) -> Iterator[Chunk]:
+    def written_times() -> Iterator[pl.Series]:
+        for batch in batches(text):
+            yield as_strings([post.time for post in _Mapped(batch, network).posts])
+
+    times = reader(written_times)
+    for batch in batches(text):
+        mapped = _Mapped(batch, network)
+        # To 1.0, Hacker News was JSON like any other.
+        former = (
+            _as_plain_json([post.record for post in mapped.posts])
+            if network.name == hackernews.NAME
+            else None
+        )
+        yield build_chunk(mapped.posts, mapped.lines, mapped.rejects, mapped.skipped, times, extras, former)
+
+
+def _as_plain_json(records: list[Record]) -> pl.DataFrame | None:
+    paths, added = field_paths(records[: limits.SAMPLE_ROWS])
+    cells = cells_of(records, paths)
+    table = Table("JSON", cells.head(limits.SAMPLE_ROWS), lambda _: iter(()), added=added)
+    try:
+        reader = FormerReader.of(plan_table(table, ReadOptions(), need_time=True))
+    except InputError:
+        return None
+    return reader.fields(cells) if reader else None
+
+
+class _Mapped:
+    """A batch as posts. Each record is judged by itself, so one file may mix networks."""
+
+    def __init__(self, batch: Batch, network: Network) -> None:
+        self.posts: list[Post] = []
+        self.lines: list[int] = []
+        self.rejects = list(batch.rejects)
+        self.skipped = 0
+        self._networks = [network, *NETWORKS]
+        for line, place, value in zip(batch.lines, batch.places or repeat(()), batch.values, strict=False):
+            if isinstance(value, Envelope):
+                for key in _HOLDERS.intersection(value):
+                    self._add(line, value[key])
+            # The other lists of a reply are of its users, or its errors.
+            elif not place or place[-1] in _HOLDERS:
+                if not self._add(line, value) and unwrapped(value) != []:
+                    self._reject(line, value)
+            elif "includes" not in place:
+                self._add(line, value)
+
+    def _reject(self, line: int, value: Any) -> None:
+        reason = f"the record lacks the fields of a post from {self._networks[0].name}"
+        self.rejects += [(line, reason, as_json(item)) for item in unwrapped(value) or [value]]
+
+    def _add(self, line: int, value: Any) -> bool:
+        """Add the posts in `value` and its replies. False if it holds no record of any network."""
+        if isinstance(value, list):
+            found = [self._add(line, item) for item in value]
+            for item, is_known in zip(value, found, strict=True) if any(found) else ():
+                if not is_known:
+                    self._reject(line, item)
+            return any(found)
+        if not isinstance(value, dict):
+            return False
+        for network in self._networks:
+            if network.recognises(value):
+                posts = network.posts(value)
+                self.posts += posts
+                self.lines += [line] * len(posts)
+                self.skipped += not posts
+                for key in _REPLIES:
+                    if key in value and isinstance(value[key], list):
+                        self._add(line, value[key])
+                return True
+        inner = [part for key, part in value.items() if isinstance(part, list) or key in _HOLDERS]
+        return sum(self._add(line, part) for part in inner) > 0

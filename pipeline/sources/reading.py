@@ -1,0 +1,28 @@
+"""One file's reading: what is asked of it, and what the user has been told about it."""
+
+import logging
+from dataclasses import dataclass, field
+
+from pipeline.sources.options import ReadOptions
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file that is `among_others` in an archive or a folder must show more clearly that it has posts."""
+
+    name: str
+    options: ReadOptions
+    need_time: bool
+    among_others: bool = False
+    # The thousand files of an archive share this, so that what holds for all of them is said once.
+    told: set[str] = field(default_factory=set)
+
+    def tell(self, message: str, level: int = logging.INFO) -> None:
+        if message not in self.told:
+            self.told.add(message)
+            log.log(level, "%s: %s", self.name, message)
+
+    def warn(self, message: str) -> None:
+        self.tell(message, logging.WARNING)
