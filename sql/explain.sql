@@ -19,8 +19,10 @@ WITH placed AS (
         } AS subject
     FROM subjects
     JOIN changes USING (topic, change_id)
-    WHERE topic = $topic AND signal = 'subject'
-    QUALIFY row_number() OVER (PARTITION BY change_id ORDER BY subjects.detected_at, posts DESC, terms) = 1
+    WHERE topic = $topic AND signal = 'subject' AND len(terms) > 0
+    QUALIFY row_number() OVER (
+        PARTITION BY change_id ORDER BY subjects.started_at <> changes.started_at, posts DESC, terms
+    ) = 1
 )
 SELECT
     change_id, signal, direction, started_at, after_until, earlier_from, subject,

@@ -81,9 +81,12 @@ SEMI JOIN (SELECT unnest($topics::VARCHAR[]) AS topic, unnest($ids::VARCHAR[]) A
 ORDER BY rank
 
 -- name: card_subjects
-SELECT * FROM subjects
+-- The first is the one that a change's summary speaks of.
+SELECT subjects.* FROM subjects
+JOIN changes USING (topic, change_id)
 SEMI JOIN (SELECT unnest($topics::VARCHAR[]) AS topic, unnest($ids::VARCHAR[]) AS change_id) USING (topic, change_id)
-ORDER BY posts * ln(share / greatest(usual_share, 0.001)) DESC, started_at, terms
+WHERE len(subjects.terms) > 0
+ORDER BY subjects.started_at <> changes.started_at, posts DESC, subjects.terms
 
 -- name: changes
 SELECT * FROM changes WHERE topic IN (SELECT unnest($topics::VARCHAR[])) ORDER BY started_at, change_id
@@ -252,7 +255,7 @@ ORDER BY series, times
 
 -- name: period_changes
 -- A change that began earlier is news in the period in which it is found.
-SELECT changes.*, after_until, coalesce(len(rising) > 0, false) AS says_why
+SELECT changes.*, after_until, coalesce(len(rising) > 0 OR signal = 'subject' AND len(terms) > 0, false) AS says_why
 FROM changes
 LEFT JOIN explanations USING (topic, change_id)
 WHERE topic IN (SELECT unnest($topics::VARCHAR[]))

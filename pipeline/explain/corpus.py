@@ -113,6 +113,11 @@ class Side:
         wanted[keys] = True
         return np.flatnonzero(wanted[self.use_keys])
 
+    def shares_of(self, keys: Places) -> Floats:
+        """For each of these terms, the plain share of the posts that could be read."""
+        uses = np.bincount(self.use_keys, minlength=len(self.corpus.keys))[keys]
+        return np.asarray(uses / max(self.readable.sum(), 1))
+
     def shares(self, held: Flags) -> Floats:
         """For each column of `held`, the plain share of the posts that could be read."""
         return np.asarray(held.sum(axis=0) / max(self.readable.sum(), 1))

@@ -60,7 +60,7 @@ def _read(reader: Reader, topic: Topic, change: Change, sample: Sample, sides: S
         "origins": origins,
         "note": note and sentence(note),
         "quotes": typical_posts(change, own, reasons),
-        "importance": importance_of(change, own, sides.usual),
+        "importance": importance_of(change, own, sides.usual, told),
         "before_from": sample.usual_from,
         "posts_before": sample.usual_posts,
     }
@@ -84,21 +84,33 @@ def put_in_words(change: Change, found: Row) -> Row:
     rising, fading, most_used = (
         [each["term"] for each in found[name]] for name in ("rising", "fading", "cloud_after")
     )
-    leading = change.subject["terms"][:NAMED_TERMS] if change.subject else []
-    said = {word for term in leading for word in key_of(term).split()}
-    terms = [*leading, *(term for term in rising if not said.issuperset(key_of(term).split()))][:MAX_TERMS]
+    named = _of_subject(change.subject["terms"], rising) if change.subject else rising
+    terms = list(dict.fromkeys([*named[:NAMED_TERMS], *rising]))[:MAX_TERMS]
     note = found["note"] and f"{found['note'][0].lower()}{found['note'][1:-1]}"
     return {
-        "headline": _headline(change, found["stories"], terms, fading),
-        "summary": summarise(change, rising, fading, note),
+        "headline": _headline(change, found["stories"], terms),
+        "summary": summarise(change, named, fading, note),
         "terms": terms or most_used[:USUAL_WORDS],
         "posts_after": change.posts,
     }
 
 
-def _headline(change: Change, stories: list[Row], terms: list[str], fading: list[str]) -> str:
+def _of_subject(subject: list[str], rising: list[str]) -> list[str]:
+    """Those of the rising terms that say one of the subject's, and its first term in any case."""
+    said = {term: set(key_of(term).split()) for term in (*subject, *rising)}
+
+    def alike(one: str, other: str) -> bool:
+        return said[one] <= said[other] or said[other] <= said[one]
+
+    named = [term for term in rising if any(alike(term, own) for own in subject)][:NAMED_TERMS]
+    return (
+        named if any(alike(term, subject[0]) for term in named) else [*named[: NAMED_TERMS - 1], subject[0]]
+    )
+
+
+def _headline(change: Change, stories: list[Row], terms: list[str]) -> str:
     if change.is_lull:
         return FEWER_POSTS
-    if stories or terms:
-        return str(stories[0]["headline"]) if stories else capitalised(terms[0])
-    return f"Less talk of “{fading[0]}”" if fading and change.signal == "sentiment" else NO_REASON
+    if stories:
+        return str(stories[0]["headline"])
+    return capitalised(terms[0]) if terms else NO_REASON

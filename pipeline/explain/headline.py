@@ -23,7 +23,7 @@ POSTS_READ = 300
 SUPPORT_POWER = 0.25
 # Of the story's best word. It lets a phrase run on to its natural end: "dark mode", not "dark".
 ANY_WORD = 0.12
-# One word is a label rather than a headline, and must be much the better to win.
+# One word is a label rather than a headline, and must be much the better to win. A bare figure more so.
 LONE_WORD = 0.7
 # An ordinary word beside it makes it a phrase only if it stands there this often.
 COMPANION_SHARE = 0.15
@@ -138,6 +138,7 @@ class Wording:
             )
             if length == 1:
                 word_uses[keys[starts[firsts]]] = uses
+                promise[self._kinds[starts[firsts]] == Kind.FIGURE] *= LONE_WORD
             elif length == 2:
                 pairs = starts[firsts, None] + np.arange(2)
                 telling = np.where(worth[pairs] > 0, word_uses[keys[pairs]], 0).max(axis=1, initial=0)
@@ -232,7 +233,10 @@ def headline_of(side: Side, posts: Places, terms: list[Term], barred: Places) ->
         return None
     if first.is_name and (second := wording.best(after=first)):
         both = f"{first.text}: {second.text}"
-        if second.says * min(len(second.keys), 2) / 2 >= SECOND_SAYS and len(both) <= MAX_CHARACTERS:
+        # One more word adds to a label, but only blurs a phrase.
+        adds = len(second.keys) > 1 or len(first.keys) == 1 or first.text[-1].isdigit()
+        says = second.says * min(len(second.keys), 2) / 2
+        if adds and says >= SECOND_SAYS and len(both) <= MAX_CHARACTERS:
             return capitalised(both)
     return capitalised(first.text)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pipeline.durations import DAY, HOUR, MINUTE, WEEK
 from pipeline.explain.change import Change
-from pipeline.explain.corpus import Side
+from pipeline.explain.corpus import Flags, Floats, Side
 from pipeline.wording import counted
 
 # Nobody said anything in a lull, so a missing post counts for this much of a written one.
@@ -20,23 +20,32 @@ LONG_HISTORY = 10
 _UNITS = (("year", 365 * DAY), ("month", 365 * DAY / 12), ("week", WEEK), ("day", DAY), ("hour", HOUR))
 
 
-def importance_of(change: Change, own: Side, usual: Side) -> float:
-    """The extra people, times the doublings that they make, and up to twice that if they were negative."""
+def importance_of(change: Change, own: Side, usual: Side, told: Flags) -> float:
+    """The extra people, as many again for each doubling that they make, and up to twice that if negative.
+
+    `told` marks the posts of the change's stories.
+    """
     # In as many posts, since a larger sample meets each author more often.
-    usually = _people_a_post(Side(usual.corpus, usual.rows[: max(len(own), 50)]))
+    usually = _mean(_people_behind(Side(usual.corpus, usual.rows[: max(len(own), 50)])))
     if change.is_lull:
-        missing = LULL_WEIGHT * change.extra * usually
-        return round(missing * math.log2(1 + change.extra / max(change.expected, 1)), 1)
-    now = _people_a_post(own)
-    ordinary = (change.posts - change.extra) * usually
-    people = min(max(change.posts * now - ordinary, LULL_WEIGHT * change.extra * now), change.extra)
+        return round(LULL_WEIGHT * change.extra * usually, 1)
+    behind = _people_behind(own)
+    people = change.extra * _mean(behind[told] if told.any() else behind)
+    if change.signal == "volume":
+        # What is left once the ordinary talk is taken out, which shows a bot that adds to it.
+        added = change.posts * _mean(behind) - (change.posts - change.extra) * usually
+        people = min(max(added, LULL_WEIGHT * people), change.extra)
     doublings = math.log2(1 + people / max(change.expected * usually, 1))
-    return round(people * doublings * (1 + (change.negative or 0)), 1)
+    return round(people * (1 + doublings) * (1 + (change.negative or 0)), 1)
 
 
-def _people_a_post(side: Side) -> float:
-    """An author counts a bounded number of times, and n reposts of one text as the root of n."""
-    return float(np.mean(side.own_share / np.sqrt(side.copies))) if len(side) else 1.0
+def _people_behind(side: Side) -> Floats:
+    """For each post. An author counts a bounded number of times, and n reposts of a text as the root of n."""
+    return np.asarray(side.own_share / np.sqrt(side.copies))
+
+
+def _mean(people: Floats) -> float:
+    return float(people.mean()) if len(people) else 1.0
 
 
 def rarities(first_at: datetime, changes: Sequence[tuple[datetime, datetime, float]]) -> list[str | None]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from pipeline.explain.change import Change
 from pipeline.explain.corpus import Flags, Side
@@ -51,9 +52,10 @@ def origins_of(change: Change, own: Side, usual: Side, sample: Sample, told: Fla
     return [row for kind, sides in kinds.items() for row in _of_extra(kind, *sides, usual_part)]
 
 
-def _shares(names: Sequence[str | None] | Any) -> Shares:
-    counts = Counter(filter(None, names))
-    return {name: count / counts.total() for name, count in counts.items() if counts.total() >= MIN_POSTS}
+def _shares(names: pl.Series | Sequence[str | None]) -> Shares:
+    counts = Counter(filter(None, names.to_list() if isinstance(names, pl.Series) else names))
+    total = counts.total()
+    return {name: count / total for name, count in counts.items() if total >= MIN_POSTS}
 
 
 def _languages(side: Side, posts: Places) -> Shares:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.explain.change import Change
-from pipeline.explain.corpus import Side
+from pipeline.explain.corpus import Side, spread
 from pipeline.explain.reasons import Reasons
 
 QUOTES = 20
@@ -53,7 +53,7 @@ def _by_fit(change: Change, own: Side, reasons: Reasons) -> np.ndarray:
         worth = sum(term.held * term.rank**0.5 for term in reasons.terms)
     else:
         worth = np.bincount(own.use_posts, np.floor(np.log2(1 + own.counts[own.use_keys])), len(own))
-    fit = (1 + worth) * (1 + np.log(own.copies) / 2) / np.sqrt(np.maximum(lengths, USUAL_TERMS))
+    fit = (1 + worth) / np.sqrt(np.maximum(lengths, USUAL_TERMS))
     in_mood = np.nan_to_num(own.scores - (change.sentiment_before or 0)) * change.shift > 0
     earliest = np.argsort(own.rows, kind="stable")
     posts = np.sort(earliest[np.unique(own.message[earliest], return_index=True)[1]])
@@ -62,19 +62,25 @@ def _by_fit(change: Change, own: Side, reasons: Reasons) -> np.ndarray:
 
 
 def _varied(own: Side, shortlist: list[int]) -> list[int]:
-    bounds = np.searchsorted(own.use_posts, np.arange(len(own) + 1))
-    said = {post: set(own.use_keys[bounds[post] : bounds[post + 1]].tolist()) for post in shortlist}
-    authors = own.author.tolist()
+    """Three rounds, each asking less: the leading posts, those of other authors, and any that differ."""
+    posts, uses = spread(own.corpus.term_starts, own.corpus.text_of[own.rows[shortlist]])
+    keys, columns = np.unique(own.corpus.term_keys[uses], return_inverse=True)
+    said = np.zeros((len(shortlist), len(keys)), np.float32)
+    said[posts, columns] = 1
+    shared = said @ said.T
+    overlap = shared / np.minimum.outer(shared.diagonal(), shared.diagonal())
+    same_author = np.equal.outer(own.author[shortlist], own.author[shortlist])
     chosen: list[int] = []
-    for most, overlap, strangers in ((LEADING, 0.4, True), (QUOTES, 0.7, True), (QUOTES, 0.7, False)):
-        for post in shortlist:
-            if len(chosen) < most and not any(
-                len(said[post] & said[other]) > overlap * min(len(said[post]), len(said[other]))
-                or (strangers and authors[post] == authors[other])
-                for other in chosen
-            ):
-                chosen.append(post)
-    return chosen
+    for most, alike in (
+        (LEADING, (overlap > 0.4) | same_author),
+        (QUOTES, (overlap > 0.7) | same_author),
+        (QUOTES, overlap > 0.7),
+    ):
+        free = ~alike[chosen].any(axis=0)
+        while len(chosen) < most and free.any():
+            chosen.append(int(free.argmax()))
+            free &= ~alike[chosen[-1]]
+    return [shortlist[place] for place in chosen]
 
 
 def _shorten(text: str) -> str:

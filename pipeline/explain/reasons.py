@@ -24,6 +24,10 @@ CLUSTERED_TERMS = 30
 MOVERS = 100
 # A word in this many of the usual posts is the topic itself, whatever the topic is called.
 EVERYDAY_SHARE = 0.4
+# What a subject's term is worth beside another as strong.
+SUBJECT_WEIGHT = 2
+# What a term loses if the change before this one was saying it as often.
+STALE_LOSS = 0.8
 
 
 @dataclass(frozen=True)
@@ -52,14 +56,15 @@ class Reader:
 
     def reasons(self, change: Change, sides: Sides) -> Reasons:
         own, usual, barred = sides.own, sides.usual, self._barred
-        given = self._corpus.numbers([key_of(term) for term in (change.subject or {}).get("terms", ())])
+        subject = change.subject["terms"] if change.subject else []
+        given = self._corpus.numbers([key_of(term) for term in subject])
         found = [] if change.is_lull else ranking.standing_out(own, usual, barred, given)
         gone = ranking.standing_out(usual, own, barred, given[:0]) if own.total else []
         names = self._nicknames(sides, [*found, *gone])
         found = _ranked(change, _telling(found, names, self._everyday(usual, given)), sides, given)
         whole = ranking.whole(found)
         clustered = ranking.varied(whole, CLUSTERED_TERMS)
-        stories = stories_of(change, clustered, own, usual)
+        stories = stories_of(change, clustered, own, usual, given)
         rising = clustered[:MAX_TERMS] if stories else []
         fading = ranking.varied(ranking.whole(_telling(gone, names, set(self._own))), MAX_TERMS)
         clouds = {
@@ -120,17 +125,16 @@ def key_of(term: str) -> str:
 
 
 def _ranked(change: Change, terms: list[Term], sides: Sides, given: Places) -> list[Term]:
-    """A subject's own terms lead. What an earlier change was already saying is less of a reason."""
+    """A subject's own terms are more of a reason, and those of an earlier change less."""
     if change.signal == "sentiment":
         moved = np.nan_to_num(sides.own.scores - (change.sentiment_before or 0)) * change.shift
         terms = [term for term in terms if moved[term.held].sum() > 0]
-    lead = max((term.rank for term in terms), default=0)
     ranked = []
     for term in terms:
         before = sides.earlier.counts[term.number] / max(sides.earlier.total, 1)
         stale = min(before * sides.own.total / term.count, 1.0)
-        rank = term.rank * (1 - 0.8 * stale)
-        ranked.append(replace(term, rank=rank + lead if term.number in given else rank))
+        weight = SUBJECT_WEIGHT if term.number in given else 1 - STALE_LOSS * stale
+        ranked.append(replace(term, rank=term.rank * weight))
     return ranked
 
 
@@ -141,7 +145,7 @@ def _listed(keys: Places, own: Side, usual: Side) -> dict[int, Row]:
         [own.uses[own.uses_of(keys)], usual.uses[usual.uses_of(keys[own.counts[keys] == 0])]]
     )
     spelt = dict(spellings(corpus.terms.select("key", "term")[uses]).iter_rows())
-    before, after = (side.shares(side.holders(keys)).round(4).tolist() for side in (usual, own))
+    before, after = (side.shares_of(keys).round(4).tolist() for side in (usual, own))
     return {
         number: {"term": spelt[key], "before": before[place], "after": after[place]}
         for place, (number, key) in enumerate(zip(keys.tolist(), corpus.keys.gather(keys), strict=True))

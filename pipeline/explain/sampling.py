@@ -143,7 +143,7 @@ class Index:
             with registered(self._con, "posts_without_text", without_text):
                 stand_ins = query(self._con, "explain/stand_ins", topic=self._scope["topic"]).pl()
             posts = posts.join(stand_ins, "row", "left").with_columns(text=pl.coalesce("text", "stand_in"))
-        return posts.sort("row")
+        return posts.sort("row").rechunk()
 
     def _place(self, moment: datetime) -> int:
         return int(np.searchsorted(self._times, (moment - EPOCH) // _MICROSECOND))

@@ -7,6 +7,7 @@ import numpy as np
 from pipeline.explain.change import Change
 from pipeline.explain.corpus import MOSTLY, Flags, Floats, Side
 from pipeline.explain.ranking import Term
+from pipeline.explain.sampling import Places
 
 MOST_STORIES = 4
 # Two groups of terms are one story if they meet in posts at least this often, against what chance would
@@ -27,12 +28,13 @@ class Story:
     score: float | None
 
 
-def stories_of(change: Change, terms: list[Term], own: Side, usual: Side) -> list[Story]:
-    """In the order of their best terms. Each post belongs to at most one."""
+def stories_of(change: Change, terms: list[Term], own: Side, usual: Side, subject: Places) -> list[Story]:
+    """That of the `subject` terms first, then by their best terms. Each post belongs to at most one."""
     if not terms:
         return []
     held = _holders(own, terms)
-    groups = _groups(held, own.weights)
+    leading = next((at for at, term in enumerate(terms) if {term.number, *term.replaces} & {*subject}), None)
+    groups = sorted(_groups(held, own.weights), key=lambda members: leading not in members)
     worth = np.zeros((len(terms), len(groups)))
     for column, members in enumerate(groups):
         worth[members, column] = [round(terms[member].rank) + 1 for member in members]
@@ -50,9 +52,16 @@ def stories_of(change: Change, terms: list[Term], own: Side, usual: Side) -> lis
             _mean(own.scores[told[:, column]]),
         )
         for column, members in enumerate(groups)
-        if any(terms[member].sure for member in members)
-        and shares[column] >= (MIN_SHARE if own.reposted(told[:, column]) is None else MIN_REPOSTED_SHARE)
+        if leading in members
+        or (
+            any(terms[member].sure for member in members)
+            and shares[column] >= _least_share(own, told[:, column])
+        )
     ][:MOST_STORIES]
+
+
+def _least_share(own: Side, posts: Flags) -> float:
+    return MIN_SHARE if own.reposted(posts) is None else MIN_REPOSTED_SHARE
 
 
 def _holders(side: Side, terms: list[Term]) -> Flags:

@@ -21,7 +21,7 @@ def summarise(change: Change, rising: Sequence[str], fading: Sequence[str], note
     mood = _sentiment(change) if _mood_moved(change) else ""
     volume = _volume(change) if _volume_moved(change) else ""
     if change.subject:
-        clauses, talk = [_subject(change, change.subject), volume, mood], ""
+        clauses, talk = [_subject(change.subject, rising), volume, mood], ""
     elif change.signal == "sentiment":
         clauses, talk = (
             [_sentiment(change) + _classes(change, not volume), volume],
@@ -69,18 +69,17 @@ def _classes(change: Change, with_count: bool) -> str:
     return f" ({percent(share)} of {of_posts} were {name})"
 
 
-def _subject(change: Change, subject: dict[str, Any]) -> str:
+def _subject(subject: dict[str, Any], terms: Sequence[str]) -> str:
     usual = f"from a usual {percent(subject['usual_share'])}" if subject["usual_share"] else "from none"
     share = f"{percent(subject['share'])} of posts ({subject['posts']:,} in {span(subject['seconds'])})"
-    return f"talk of {_named(subject['terms'])} rose to {share}, {usual}"
+    return f"talk of {_named(terms)} rose to {share}, {usual}"
 
 
 def _talk(change: Change, rising: Sequence[str], fading: Sequence[str]) -> str:
     if rising:
         return f", with talk of {_named(rising)}"
-    # Posts that were added are never explained by what they did not say.
-    explains = change.is_lull or change.signal == "sentiment"
-    return f", with less talk of {_named(fading)}" if fading and explains else ""
+    # Posts that were written are never explained by what they did not say.
+    return f", with less talk of {_named(fading)}" if fading and change.is_lull else ""
 
 
 def _named(terms: Sequence[str]) -> str:

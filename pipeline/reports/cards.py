@@ -24,7 +24,7 @@ class Card:
     @property
     def says_why(self) -> bool:
         """Whether any words set its posts apart. A card that cannot say why is folded."""
-        return bool(self.explanation and self.explanation["rising"])
+        return bool(self.explanation and (self.explanation["rising"] or self.change.signal == "subject"))
 
 
 def read_cards(con: Connection, wanted: list[tuple[TopicRow, ChangeRow]]) -> dict[tuple[str, str], Card]:

@@ -201,6 +201,13 @@ def test_only_a_fall_is_explained_by_what_people_stopped_saying():
     assert "less talk" not in result(explained(conversation(*before, talk(1500, True))))["summary"]
 
 
+def test_a_better_mood_is_not_explained_by_what_people_stopped_saying():
+    posts = conversation(talk(300, False), talk(300, False, OUTAGE), talk(600, True))
+    why = result(explained(posts, signal="sentiment"))
+    assert why["summary"].startswith("Sentiment rose to") and "talk" not in why["summary"]
+    assert why["headline"] == "Nothing sets these posts apart"
+
+
 def test_a_shift_of_mood_is_explained_by_the_posts_that_moved_it():
     posts = conversation(talk(400, False), talk(150, True), talk(200, True, OUTAGE), talk(50, True, REFUNDS))
     why = result(explained(posts, signal="sentiment", direction="down"))
@@ -223,17 +230,18 @@ def test_a_change_of_subject_is_told_in_the_subjects_terms():
         "subjects",
         topic="acme",
         change_id="c",
-        terms=["refund"],
+        terms=["refund", "zeppelin"],
         posts=60,
         share=0.2,
         usual_share=0.01,
         **times,
     )
     [change] = explain(con, TOPIC)
-    assert (change["headline"], change["terms"][0]) == ("Refund arrived", "refund")
+    assert (change["headline"], change["terms"][0]) == ("Refund arrived", "refund arrived")
     assert change["summary"].startswith(
-        "Talk of “refund” rose to 20% of posts (60 in 10 minutes), from a usual 1%"
+        "Talk of “refund arrived” rose to 20% of posts (60 in 10 minutes), from a usual 1%"
     )
+    assert [story["share"] < 0.5 for story in result(con)["stories"]] == [True, False]
 
 
 def test_one_much_reposted_message_does_not_drown_the_rest():

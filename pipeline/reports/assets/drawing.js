@@ -12,7 +12,7 @@ const tickText = value => value.toLocaleString("en", { notation: "compact", maxi
 const signedText = value => Math.abs(value) < 0.005 ? "0" : (value < 0 ? "−" : "+") + Math.abs(value).toFixed(Math.abs(value) < 10 ? 2 : 0);
 
 const inView = (view, time) => time >= view.since && time <= view.until;
-const shortened = (text, most) => [...text].length > most ? `${[...text].slice(0, most - 1).join("").trimEnd()}…` : text;
+const shortened = (text, most) => [...text].length > most ? `${[...text].slice(0, most - 1).join("").replace(/(?<=.{12})[\s,:]+\S{0,9}$/, "")}…` : text;
 const ruler = document.createElement("canvas").getContext("2d"), FONT_FAMILY = getComputedStyle(document.body).fontFamily;
 const textWidth = (text, font) => Object.assign(ruler, { font: `${font} ${FONT_FAMILY}` }).measureText(text).width;
 

@@ -1,11 +1,13 @@
 // The lane of subjects under the charts, and the same subjects as a list in order of time.
-const LANE_ROW = 22, LANE_FONT = "600 12px", MOST_LISTED = 60;
+const LANE_ROW = 22, LANE_FONT = "600 12px", MOST_LISTED = 60, PIXELS_A_NAME = 36;
 
-// The strongest first, and before them those that belong to a change.
+// The strongest first, and before them the strongest of each change.
 const subjects = data.subjects.map(([since, until, terms, posts, share, usual, score, changeId]) => ({
   since, until: Math.max(until, since), terms, posts, share, usual, score,
   change: changes.find(change => change.id === changeId), words: folded(terms.join(" ")),
-})).sort((a, b) => !a.change - !b.change);
+}));
+for (const subject of subjects) subject.leads = Boolean(subject.change) && subjects.find(other => other.change === subject.change) === subject;
+subjects.sort((a, b) => b.leads - a.leads);
 
 const percentText = share => share > 0 && share < 0.005 ? "<1%" : `${Math.round(share * 100)}%`;
 const subjectFacts = ({ posts, share, usual, score }) =>
@@ -16,14 +18,14 @@ function subjectsIn(view) {
   return subjects.filter(subject => subject.until >= view.since && subject.since <= view.until && matches(subject.words));
 }
 
-// Each takes the first row with room for its bar and its name. The rest are a tick, until zooming makes room.
+// Each of the strongest takes the first row with room for its bar and its name. The rest are a tick, until zooming makes room.
 function placeSubjects(canvas) {
   const rows = Array.from({ length: canvas.narrow ? 9 : 7 }, () => []), unnamed = [];
-  for (const subject of subjectsIn(canvas.view)) {
+  for (const [rank, subject] of subjectsIn(canvas.view).entries()) {
     const x = canvas.x(subject.since), end = Math.max(canvas.x(subject.until), x + 3);
     const label = shortened(subject.terms.slice(0, canvas.narrow ? 1 : 2).join(", "), 28), width = textWidth(label, LANE_FONT) + 10;
     const textX = Math.min(x, canvas.width - width + 8), place = { subject, x, end, label, from: textX, to: Math.max(end + 4, textX + width) };
-    const row = rows.find(row => row.every(other => place.to <= other.from || place.from >= other.to));
+    const row = rank > Math.max(canvas.width / PIXELS_A_NAME, 15) ? null : rows.find(row => row.every(other => place.to <= other.from || place.from >= other.to));
     (row ?? unnamed).push(place);
   }
   const used = rows.filter(row => row.length);
@@ -37,7 +39,7 @@ function drawLane(canvas, { rows, unnamed }, top) {
   draw(lane, "path", { d: unnamed.map(({ x }) => `M${x},${top + 25}v4`).join(""), class: "unnamed" });
   for (const [row, places] of rows.entries()) {
     for (const { subject, x, end, label, from } of places) {
-      const y = top + 32 + row * LANE_ROW, link = draw(lane, "a", { href: subject.change?.link ?? "#", class: subject.change ? "of-change" : "" });
+      const y = top + 32 + row * LANE_ROW, link = draw(lane, "a", { href: subject.change?.link ?? "#", class: subject.leads ? "of-change" : "" });
       draw(link, "title", {}, `${subject.terms.join(", ")}\n${periodText(subject.since, subject.until)}\n${subjectFacts(subject)}`);
       draw(link, "rect", { x, y: y + 15, width: end - x, height: 4, rx: 1.5 });
       draw(link, "text", { x: from, y: y + 11 }, label);

@@ -1,5 +1,5 @@
 // A mark for each change above the charts, and for the most important a flag with its headline.
-const FLAG_HEIGHT = 19, FLAG_FONT = "600 12.5px", MOST_FLAGS = 14;
+const FLAG_HEIGHT = 19, FLAG_FONT = "600 12.5px", MOST_FLAGS = 12;
 
 // The more important changes get their place first. A flag's pole must not cross the flags below it.
 function placeChanges(canvas) {
@@ -9,7 +9,7 @@ function placeChanges(canvas) {
     if (marks.some(other => Math.abs(other.x - x) < 8)) continue;
     const mark = { change, x };
     marks.push(mark);
-    if (flags.length === MOST_FLAGS || change.unexplained) continue;
+    if (marks.length > MOST_FLAGS || change.unexplained) continue;
     const label = shortened(change.headline, canvas.narrow ? 24 : 36), width = textWidth(label, FLAG_FONT) + 12;
     const places = [...Array(rows).keys()].flatMap(row => [{ row, from: x - 3, to: x + width, side: 1 }, { row, from: x - width, to: x + 3, side: -1 }]);
     const clear = place => flags.every(other =>
