@@ -5,9 +5,9 @@ FROM python:3.13 AS build
 RUN python -m venv /opt/venv
 WORKDIR /src
 COPY . .
-# For example s3fs, to stage on an object store.
+# For example gcsfs, to stage on another object store than S3.
 ARG EXTRA_PACKAGES=""
-RUN /opt/venv/bin/pip install --no-cache-dir --constraint requirements.txt ".[celery,states]" $EXTRA_PACKAGES
+RUN /opt/venv/bin/pip install --no-cache-dir --constraint requirements.txt ".[celery,s3,states]" $EXTRA_PACKAGES
 
 FROM python:3.13-slim
 # The owner of the home on the host, so that both sides can write to it.

@@ -42,7 +42,7 @@ lint: $(INSTALLED)
 
 pins:
 	uv pip compile pyproject.toml --quiet --universal --python-version 3.11 \
-		--extra neural --extra states --extra celery --extra dev --no-annotate \
+		--extra neural --extra states --extra celery --extra s3 --extra dev --no-annotate \
 		--custom-compile-command "make pins" --output-file requirements.txt
 
 check-install:

@@ -32,11 +32,13 @@ def check(
     send: SendOption = False,
     format: FormatOption = Format.table,
 ) -> None:
-    """Try the settings, the inbox, each source and each alert URL, and say what is wrong."""
+    """Try the settings, staging, the inbox, each source and each alert URL, and say what is wrong."""
+    from pipeline.intake.staging import Staging, shown_location
     from pipeline.settings import load_settings
 
     place = Home.locate(home)
-    topics = load_settings(place).topics or _inbox_topics(place)
+    settings = load_settings(place)
+    topics = settings.topics or _inbox_topics(place)
     if not topics:
         raise InputError(f"{place.path} has no topic to check. `moodshift init` writes settings with one.")
     if topic is not None and topic not in topics:
@@ -44,13 +46,16 @@ def check(
     found = "They are valid." if place.settings.exists() else "There are none, so the defaults apply."
     rows = [("", "settings", place.settings.name, "ok", found)]
     faults: list[Exception] = []
+    staging = shown_location(settings.staging or place.staging.name)
+    trials = [("", ("staging", staging, lambda: Staging(place, settings.staging).probe()))]
     for chosen in [topics[topic]] if topic else topics.values():
-        for part, name, attempt in _trials(place, chosen, send):
-            try:
-                rows.append((chosen.name, part, name, "ok", attempt()))
-            except (MoodshiftError, OSError) as error:
-                rows.append((chosen.name, part, name, "failed", str(error)))
-                faults.append(error)
+        trials += [(chosen.name, trial) for trial in _trials(place, chosen, send)]
+    for owner, (part, name, attempt) in trials:
+        try:
+            rows.append((owner, part, name, "ok", attempt()))
+        except (MoodshiftError, OSError) as error:
+            rows.append((owner, part, name, "failed", str(error)))
+            faults.append(error)
     print_rows(COLUMNS, rows, format)
     if faults:
         kind = InputError if any(isinstance(fault, InputError) for fault in faults) else MoodshiftError

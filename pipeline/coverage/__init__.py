@@ -6,8 +6,8 @@ from datetime import datetime
 from pipeline.coverage import claims
 from pipeline.coverage.claims import FILES, Missed, record_file
 from pipeline.coverage.gaps import Span, spans, update_gaps
-from pipeline.coverage.intervals import Interval
 from pipeline.coverage.stored_holes import update_holes
+from pipeline.intervals import Interval
 from pipeline.warehouse.session import Connection
 
 __all__ = ["FILES", "Span", "record_file", "record_pull", "refresh", "retract", "spans"]

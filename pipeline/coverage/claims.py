@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
-from pipeline.coverage.intervals import Interval, difference, union
+from pipeline.intervals import Interval, difference, union
 from pipeline.warehouse.session import Connection, run
 from pipeline.warehouse.topics import mark_stale
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from pipeline.clock import EPOCH
 from pipeline.coverage.claims import FILES, recorded
-from pipeline.coverage.intervals import Interval, difference, sweep
+from pipeline.intervals import Interval, difference, sweep
 from pipeline.warehouse.session import Connection, run
 
 _SILENCE = "the files hold next to no posts here, where many were to be expected"

@@ -7,7 +7,7 @@ import numpy as np
 from pipeline.clock import EPOCH, floor_time
 from pipeline.coverage import holes
 from pipeline.coverage.claims import FILES, recorded
-from pipeline.coverage.intervals import Interval, difference
+from pipeline.intervals import Interval, difference
 from pipeline.warehouse.session import Connection, run
 
 _TICK = timedelta(microseconds=1)

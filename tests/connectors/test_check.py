@@ -18,9 +18,9 @@ def test_check_tries_everything_cheaply_and_loads_nothing(serve, moodshift, tmp_
     (home / "inbox/tea/posts.csv").write_text("time,text\n2025-03-04T12:00:00Z,nice tea\n")
     result = moodshift("check", "--format", "json", env=CREDENTIALS)
     assert result.returncode == 0, result.stdout + result.stderr
-    parts = ["settings", "scorer", "inbox", "file", *["source"] * 5, "alert"]
+    parts = ["settings", "staging", "scorer", "inbox", "file", *["source"] * 6, "alert"]
     assert statuses(result) == [(part, "ok") for part in parts]
-    assert [len(server.listings()) for server in servers] == [1] * 5
+    assert [len(server.listings()) for server in servers] == [1] * 6
     assert (servers[2].billed, hook.calls) == (10, [])
     assert {path.name for path in home.iterdir()} == {"moodshift.toml", "inbox", "sessions"}
     assert SECRET not in result.stdout + result.stderr
