@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from pipeline.connectors.outcome import Cursor
+from pipeline.intervals import Interval, union
 
 VERSION = 1
 
@@ -23,6 +24,8 @@ class Backlog:
     began: datetime
     newest: datetime
     owed: list[Stretch] = field(default_factory=list)  # newest first
+    # Time that has been read, but of which posts were still on their way to the service.
+    unsettled: list[Interval] = field(default_factory=list)
 
     @classmethod
     def restore(cls, cursor: Cursor) -> "Backlog":
@@ -33,7 +36,8 @@ class Backlog:
             )
             for s in cursor["owed"]
         ]
-        return cls(read(cursor["began"]), read(cursor["newest"]), owed)
+        unsettled = [(read(since), read(until)) for since, until in cursor.get("unsettled", [])]
+        return cls(read(cursor["began"]), read(cursor["newest"]), owed, unsettled)
 
     def cursor(self) -> Cursor:
         owed = [
@@ -42,7 +46,14 @@ class Backlog:
             for s in self.owed
         ]
         times = {"began": self.began.isoformat(), "newest": self.newest.isoformat()}
-        return {"version": VERSION, **times, "owed": owed}
+        unsettled = [[since.isoformat(), until.isoformat()] for since, until in self.unsettled]
+        return {"version": VERSION, **times, "owed": owed} | ({"unsettled": unsettled} if unsettled else {})
+
+    def settle(self, read: list[Interval], whole_before: datetime) -> list[Interval]:
+        """What has been read, now or earlier, up to `whole_before`. The rest waits for a later pull."""
+        waiting = union([*self.unsettled, *read])
+        self.unsettled = [(max(a, whole_before), b) for a, b in waiting if b > whole_before]
+        return [(a, min(b, whole_before)) for a, b in waiting if a < whole_before]
 
     def extend_to(self, until: datetime) -> None:
         """Owe the time since the last pull. It may be none, and the overlap is still read again."""

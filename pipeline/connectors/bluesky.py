@@ -15,6 +15,8 @@ from pipeline.sources.networks.records import Record, objects, part
 PAGE_SIZE = 100
 # The search stops near 10,000 hits, at times with an error. The range is narrowed well before that.
 PAGES_A_QUERY = 50
+# The account's host does not search. It passes the request on to the service that this names.
+_TO_THE_APP_VIEW = {"atproto-proxy": "did:web:api.bsky.app#bsky_appview"}
 
 
 class Bluesky(Connector[BlueskySource]):
@@ -40,9 +42,8 @@ class Bluesky(Connector[BlueskySource]):
 
     def _search(self, session: Record, query: Record) -> Any:
         url = f"{session['host']}/xrpc/app.bsky.feed.searchPosts"
-        return self.client.json(
-            "GET", url, _is_page, params=query, headers=self.client.bearer(session["access"])
-        )
+        headers = self.client.bearer(session["access"]) | _TO_THE_APP_VIEW
+        return self.client.json("GET", url, _is_page, params=query, headers=headers)
 
     def _sign_in(self, expired: Record | None) -> Record:
         """The stored session, unless it is the expired one. Logins are rationed, so they come last."""

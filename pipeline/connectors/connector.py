@@ -72,6 +72,10 @@ class Connector(ABC, Generic[S]):
         page = self.page(Request(until - timedelta(days=1), until, None, room=10))
         return describe([listed.at for listed in page.posts])
 
+    def delivery_delay(self) -> timedelta:
+        """How long posts take to appear, going by the pages so far. The last such time is not yet whole."""
+        return timedelta()
+
     def sift(self, chunk: Chunk) -> Chunk:
         """`chunk` without the posts that the service should not have listed."""
         return chunk

@@ -51,6 +51,8 @@ def catch_up(connector: Connector[Any], cursor: Cursor | None, emit: Callable[[C
         elif backlog.owed:
             log.warning("%s: %s What is left counts as not covered until it is fetched.", source.name, stop)
     harvest.flush()
+    if outcome.covered:
+        outcome.covered = backlog.settle(outcome.covered, now - connector.delivery_delay())
     outcome.cursor = backlog.cursor()
     return outcome
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from hashlib import sha256
 from typing import Any
 
 from pipeline.clock import EPOCH, iso
@@ -54,16 +55,11 @@ class X(Connector[XSource]):
         if request.room < SMALLEST_PAGE:
             raise CapReachedError(f"The cap of {self.source.max_posts:,} posts a run was reached.")
         size = self._reserve(request.room)
-        billed = 0
+        body: Record = {}
         try:
             body = self._search(request, size)
-            includes = part(body, "includes")
-            billed = len(objects(body.get("data"))) + len(
-                objects(includes.get("tweets") or includes.get("posts"))
-            )
         finally:
-            with self._ledger() as today:
-                today["posts"] = max(today["posts"] - size * WORST_BILL_A_POST, 0) + billed
+            billed = self._book(body, reserved=size * WORST_BILL_A_POST)
         posts = [_as_first_version(post) for post in listed(twitter.posts(body))]
         if posts and not any(at for _, at in posts):
             raise ServiceError("X sent posts without their times: it has ignored the fields asked for.")
@@ -93,7 +89,7 @@ class X(Connector[XSource]):
 
     def _reserve(self, room: int) -> int:
         """The size of the next page. Its worst bill is booked first, in case this process dies."""
-        with self._ledger() as today:
+        with self._spending() as today:
             left = self.source.max_posts_per_day - today["posts"]
             if left < SMALLEST_PAGE:
                 raise CapReachedError(
@@ -103,15 +99,27 @@ class X(Connector[XSource]):
             today["posts"] += size * WORST_BILL_A_POST
         return size
 
+    def _book(self, body: Record, reserved: int) -> int:
+        """Put a page's bill in place of what was reserved for it. X bills a post once in a UTC day."""
+        includes = part(body, "includes")
+        sent = [*objects(body.get("data")), *objects(includes.get("tweets") or includes.get("posts"))]
+        marks = {sha256(repr(post.get("id")).encode()).hexdigest()[:12] for post in sent}
+        with self._spending() as today:
+            paid_for = today.get("paid_for", "")
+            new = sorted(marks.difference(paid_for.split()))
+            today["posts"] = max(today["posts"] - reserved, 0) + len(new)
+            today["paid_for"] = " ".join([paid_for, *new])
+        return len(new)
+
     @contextmanager
-    def _ledger(self) -> Iterator[Record]:
+    def _spending(self) -> Iterator[Record]:
         """What all sources with these credentials have been billed in this UTC day."""
         day = self.client.timer.now().date().isoformat()
         with SessionFile(
             self.sessions, "x", self.source.url, self.source.credentials.lower()
         ).edit() as spent:
             if spent.get("day") != day:
-                spent.update(day=day, posts=0)
+                spent.update(day=day, posts=0, paid_for="")
             yield spent
 
 

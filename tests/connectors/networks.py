@@ -5,6 +5,7 @@ import html
 import json
 import operator
 import re
+import string
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from typing import ClassVar
@@ -27,6 +28,7 @@ class Item:
     number: int  # a snowflake of the time
     at: datetime
     text: str
+    delay: timedelta = timedelta()  # from when it was written to when the service lists it
 
 
 class Network(Server):
@@ -37,10 +39,13 @@ class Network(Server):
         self.items, self.logins, self.tokens_made, self.token = [], 0, 0, None
         self.remaining = 100
 
-    def post(self, at, text=None):
-        number = (int(at.timestamp() * 1000) - 1_288_834_974_657) << 22 | len(self.items)
-        self.items.append(Item(number, at, text or f"post {len(self.items)}"))
+    def post(self, at, text=None, delay=timedelta()):
+        number = self.number_at(int((at + delay).timestamp() * 1000)) | len(self.items)
+        self.items.append(Item(number, at, text or f"post {len(self.items)}", delay))
         return self.items[-1]
+
+    def number_at(self, milliseconds):
+        return (milliseconds - 1_288_834_974_657) << 22
 
     def chatter(self, count, minutes):
         """`count` posts, evenly over the `minutes` that end a minute ago."""
@@ -49,7 +54,8 @@ class Network(Server):
 
     def newest_first(self):
         now = self.timer.now()
-        return sorted((item for item in self.items if item.at <= now), key=lambda item: -item.number)
+        listed = (item for item in self.items if item.at + item.delay <= now)
+        return sorted(listed, key=lambda item: -item.number)
 
     def new_token(self):
         self.tokens_made += 1
@@ -110,6 +116,8 @@ class Bluesky(Network):
     def listing(self, call, size):
         if not self.bears(call, self.token):
             return Answer({"error": "ExpiredToken", "message": "Token has expired"}, 400)
+        if call.headers.get("atproto-proxy") != "did:web:api.bsky.app#bsky_appview":
+            return Answer({"error": "InvalidRequest", "message": "No service configured"}, 400)
         query = call.query
         if not 1 <= int(query["limit"]) <= 100 or query["sort"] != "latest":
             return Answer({"error": "InvalidRequest"}, 400)
@@ -135,6 +143,10 @@ class Bluesky(Network):
 class Mastodon(Network):
     settings: ClassVar = {"type": "mastodon", "hashtag": "tea"}
     page_size, access = 40, "public"
+    spell, read = str, int
+
+    def number_at(self, milliseconds):
+        return milliseconds << 16
 
     def is_listing(self, call):
         return call.path.startswith("/api/v1/timelines/tag/")
@@ -146,7 +158,7 @@ class Mastodon(Network):
     def listing(self, call, size):
         if self.access == "authenticated" and not self.bears(call, CREDENTIALS["MASTODON_TOKEN"]):
             return Answer({"error": "This method requires an authenticated user"}, 401)
-        below = int(call.query.get("max_id", 1 << 64))
+        below = self.read(call.query["max_id"]) if "max_id" in call.query else 1 << 128
         held = [item for item in self.newest_first() if item.number < below and self.access != "disabled"]
         page = held[: min(size, int(call.query["limit"]))]
         link = {"Link": f'<{self.url}{call.path}?max_id={page[-1].number}>; rel="next"'} if page else {}
@@ -157,7 +169,7 @@ class Mastodon(Network):
 
     def status(self, item):
         return {
-            "id": str(item.number),
+            "id": self.spell(item.number),
             "uri": f"https://far.example/statuses/{item.number}",
             "created_at": item.at.isoformat(),
             "content": f"<p>{item.text}</p>",
@@ -172,9 +184,26 @@ class Mastodon(Network):
         return {"X-RateLimit-Remaining": remaining, "X-RateLimit-Reset": reset}
 
 
+class Pleroma(Mastodon):
+    digits = string.digits + string.ascii_uppercase + string.ascii_lowercase
+
+    def number_at(self, milliseconds):
+        return milliseconds << 64
+
+    def spell(self, number):
+        return "".join(self.digits[number // 62**place % 62] for place in reversed(range(18)))
+
+    def read(self, text):
+        return sum(self.digits.index(digit) * 62**place for place, digit in enumerate(reversed(text)))
+
+
 class X(Network):
     settings: ClassVar = {"type": "x", "query": "tea", "max_posts": 50_000, "max_posts_per_day": 500_000}
-    spelling, billed = "tweet", 0
+    spelling, paid_for = "tweet", frozenset()
+
+    @property
+    def billed(self):
+        return len(self.paid_for)
 
     def is_listing(self, call):
         return call.path == "/2/tweets/search/recent"
@@ -199,7 +228,7 @@ class X(Network):
             {"next_token": f"{window}/{page[-1].number if page else below}"} if len(page) < len(hits) else {}
         )
         data = {"data": [self.tweet(item) for item in page]} if page else {}
-        self.billed += len(page)
+        self.paid_for |= {(now.date(), item.number) for item in page}
         return Answer({**data, "meta": {"result_count": len(page), **more}})
 
     fault_expired = Network.fault_short  # an app's bearer token does not expire

@@ -9,7 +9,7 @@ import pytest
 from pipeline.connectors.client import ATTEMPTS
 from pipeline.connectors.credentials import connection_field
 from pipeline.connectors.sessions import SessionFile
-from tests.connectors.networks import SECRET, Bluesky, Mastodon, Reddit, X
+from tests.connectors.networks import SECRET, Bluesky, Mastodon, Pleroma, Reddit, X
 from tests.connectors.puller import Puller
 from tests.connectors.server import Answer
 
@@ -97,8 +97,35 @@ def test_an_unknown_tag_is_empty_only_on_a_server_that_is_mastodon(connect):
     assert "HTTP 404" in puller.pull().error
 
 
-def test_a_stray_date_does_not_end_a_mastodon_listing(connect):
+@pytest.mark.parametrize("network", [Mastodon, Pleroma])
+def test_a_batch_of_old_posts_does_not_end_a_mastodon_listing(connect, network):
+    server, puller = connect(network, lookback="1h")
+    server.chatter(300, minutes=55)
+    for hours in range(3, 48):
+        server.post(server.timer.now() - timedelta(hours=hours, minutes=7), delay=timedelta(hours=hours))
+    puller.pull()
+    assert len(puller.stored) == 345 and puller.covers(server.timer.now() - timedelta(seconds=1))
+
+
+@pytest.mark.parametrize("network", [Mastodon, Pleroma])
+@pytest.mark.parametrize("minutes", [5, 60])
+def test_time_is_covered_once_a_late_queue_has_delivered_it(connect, network, minutes):
+    server, puller = connect(network, lookback="1h")
+    start = server.timer.now()
+    for minute in range(-55, 120):
+        server.post(start + timedelta(minutes=minute, seconds=30), delay=timedelta(minutes=25))
+    for _ in range(240 // minutes):
+        assert puller.pull().missed == []
+        puller.assert_honest()
+        assert puller.covers(server.timer.now() - timedelta(minutes=26))
+        server.timer.skip(minutes=minutes)
+    puller.pull()
+    puller.assert_complete()
+
+
+def test_where_ids_hold_no_time_a_stray_date_does_not_end_the_listing(connect):
     server, puller = connect(Mastodon, lookback="1h")
+    server.number_at = lambda milliseconds: milliseconds // 1000 << 8
     items = server.chatter(100, minutes=50)
     items[39].at -= timedelta(days=3)  # the last of the first page
     puller.pull()
@@ -182,6 +209,18 @@ def test_x_stops_at_the_days_cap_across_sources_and_goes_on_the_next_day(connect
     puller.pull()
     puller.assert_complete()
     assert server.billed == 500
+
+
+def test_x_counts_a_post_that_is_read_again_once_a_day(connect):
+    server, puller = connect(X, max_posts_per_day=100, overlap="10m")
+    server.chatter(60, minutes=5)
+    for _ in range(8):
+        assert puller.pull().missed == [] and len(puller.last) == 60
+        server.timer.skip(seconds=15)
+    server.timer.skip(minutes=2)
+    server.chatter(50, minutes=0.2)
+    assert "100 posts a day" in puller.pull().missed[0][2] and 90 < server.billed <= 100
+    assert str(server.items[0].number) not in next(puller.sessions.glob("*.json")).read_text()
 
 
 def test_a_failed_request_spends_nothing_of_the_days_cap(connect):
