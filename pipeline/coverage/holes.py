@@ -31,12 +31,15 @@ TRICKLE_SHARE = 0.05
 LONGEST_TRICKLE = 4 * WEEK
 # So few posts together, such as pinned ones, do not show that a collector was at work.
 STRAYS = 5
+# Before the files' steady part, more posts than that are strays too if they lie this far apart. Any that are
+# closer are a quiet conversation, and what follows them is its rise.
+STRAYS_APART, MOST_STRAYS = 3 * DAY, 100
 # Chats come in bursts, so their peers promise much of any lull. Peers count only beyond this many nights.
 NIGHTS = 4
 # Files with posts in a smaller share of their hours are a series of short exports, which has no rhythm.
 LEAST_OPEN = 0.1
 
-# Enough to outvote a burst or another hole. No verdict depends on more, which bounds the cost of a run.
+# Enough to outvote a burst or another hole. No hole depends on more, which bounds the cost of a run.
 PEER_DAYS, PEER_WEEKS, PACE_CELLS = 14, 8, 200
 REACH = (PEER_WEEKS + 1) * WEEK
 
@@ -98,7 +101,10 @@ def _candidates(cells: Cells) -> tuple[Ints, Ints, Ints]:
     while len(long) > 1:
         parted = cells.running[long[1:] + 1] - cells.running[long[:-1] + 1] > STRAYS
         left, right = long[np.append(True, parted)], long[np.append(parted, True)] + 1
-        chain = (right - left > 1) & (cells.start[right] - cells.end[left] <= LONGEST_TRICKLE)
+        length, inside = cells.start[right] - cells.end[left], cells.running[right] - cells.running[left + 1]
+        strays = inside <= np.minimum(STRAYS + length // STRAYS_APART, MOST_STRAYS)
+        opens_files = cells.running[left + 1] <= STRAYS
+        chain = (right - left > 1) & np.where(opens_files, strays, length <= LONGEST_TRICKLE)
         found.append((left[chain], right[chain], np.full(chain.sum(), least)))
         least *= 2
         long = long[cells.pauses[long] >= least]
@@ -125,6 +131,8 @@ def _judge(cells: Cells, left: Ints, right: Ints, pause: Ints, inside: Ints) -> 
     promised = np.fmax(by_peers, by_pace)
     # Each pause of a trickle is itself too long for the promised rate, so no ordinary time is swallowed.
     hole = _is_hole(inside, promised) & (promised * pause / length > STRAYS)
+    # The last quiet hours before a great rise hold few posts too, but no fewer than the hours before them.
+    hole &= length > (inside + 1) * before
     since, until = np.where(lone_start, cells.end[0], since), np.where(lone_end, cells.start[-1], until)
     return list(zip(since[hole].tolist(), until[hole].tolist(), strict=True))
 
@@ -139,7 +147,7 @@ class _Peers:
     @classmethod
     def of(cls, cells: Cells, since: Ints, until: Ints, period: int, most: int) -> "_Peers":
         step = -((since - until) // period) * period
-        # The past comes first, so that a verdict seldom changes as more posts arrive.
+        # The past comes first, so that a hole seldom comes or goes as more posts arrive.
         shift = step[:, None] * np.concatenate([-np.arange(1, most + 1), np.arange(1, most + 1)])
         start, end = since[:, None] + shift, until[:, None] + shift
         flank = cells.flank(start, end)
@@ -147,8 +155,13 @@ class _Peers:
         known &= flank > STRAYS  # else it may lie in a hole itself
         known &= np.cumsum(known, axis=1) <= most
         posts = np.where(known, cells.between(start, end), np.nan)
-        share = _quantile(posts / np.maximum(flank, 1), 0.5, fewest=1)
-        return cls(_quantile(posts, 0.5, fewest=2), (share <= 2 * TRICKLE_SHARE) & (step == period))
+        # A night moves by an hour when the clocks change.
+        margin = np.minimum((until - since) // 8, HOUR)[:, None]
+        core = np.where(known, cells.between(start + margin, end - margin), np.nan)
+        share = _quantile(core / np.maximum(flank, 1), 0.5, fewest=1)
+        # Few stretches of many days fit into the files, and each has evened out its bursts.
+        usual = _quantile(posts, 0.5, fewest=np.where(step > period, 1, 2))
+        return cls(usual, (share <= 2 * TRICKLE_SHARE) & (step == period))
 
 
 def _usual_night(cells: Cells, moments: Ints) -> Floats:
@@ -175,7 +188,7 @@ def _open_share(cells: Cells, since: Ints, until: Ints) -> Floats:
     return (np.searchsorted(hours, last, "right") - np.searchsorted(hours, first)) / (last - first + 1)
 
 
-def _quantile(values: Floats, share: float, fewest: int) -> Floats:
+def _quantile(values: Floats, share: float, fewest: int | Ints) -> Floats:
     """For each row, the nearest value that is not NaN, or NaN if it has fewer than `fewest`."""
     count = np.count_nonzero(~np.isnan(values), axis=1)
     rank = np.rint(np.maximum(count - 1, 0) * share).astype(np.int64)
