@@ -2,7 +2,9 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+
+from pipeline.progress import shown_on
 
 
 @contextmanager
@@ -27,4 +29,5 @@ def progress_bar() -> Iterator[Callable[[str, int, int | None], None]]:
             bar.tasks[0].total = total  # `update` cannot go back to an unknown total
             bar.update(task, description=printable(doing)[:60], completed=done, count=count)
 
-        yield show
+        with nullcontext() if hidden else shown_on(show):
+            yield show

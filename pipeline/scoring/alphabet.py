@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.scoring.keys import Characters
+from pipeline.scoring.word_table import Characters
 
 # In this order, so that `kind >= DIGIT` is "part of a word" and `kind >= LOWER` is "a letter".
 SPACE, IGNORED, SYMBOL, DIGIT, LOWER, UPPER, OTHER_SCRIPT = range(7)

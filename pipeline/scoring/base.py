@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from pipeline.scoring.names import LABELS
 from pipeline.scoring.slices import readable_slices
 
-# Raise this whenever a change to the code gives any post another score.
-RULES_VERSION = 1
+# Stored topics hold fingerprints, so how they are made never changes. New rules go in a new Edition.
+_FINGERPRINT_FORMAT = 1
 # Weights that cancel can leave this much, which is no sentiment.
 _ROUNDING_ERROR = 1e-12
 
@@ -33,10 +33,13 @@ class Scorer(ABC):
     """Scores each post by itself. One instance may serve several threads."""
 
     bounds: tuple[float | None, float | None] = (-1.0, 1.0)
+    english_only = True
+    column: str | None = None  # the column of a file that it reads in place of the text
+    revision: str | None = None  # of the model that it runs
 
     def __init__(self, name: str, words: Mapping[str, float], content: str = "") -> None:
         self.name = name
-        identity = json.dumps([RULES_VERSION, sorted(words.items()), content])
+        identity = json.dumps([_FINGERPRINT_FORMAT, sorted(words.items()), content])
         self.fingerprint = f"{name}-{hashlib.sha256(identity.encode()).hexdigest()[:16]}"
 
     def score(self, texts: pl.Series) -> pl.DataFrame:
@@ -57,6 +60,9 @@ class Scorer(ABC):
         """Each token's own polarity: its score as a post of one word, 0 where it is unknown."""
         return pl.Series("weight", self._score_all(words).score)
 
+    def prepare(self) -> None:  # noqa: B027
+        """Fetch and load now whatever the first post would need."""
+
     def _score_all(self, texts: pl.Series) -> Scores:
         parts = map(self._score, readable_slices(texts))
         return Scores(*map(np.concatenate, zip(*parts, strict=True)))
@@ -66,8 +72,21 @@ class Scorer(ABC):
         """Score texts without nulls. An empty one is 0, neutral and not known."""
 
 
-def by_sign(score: Floats, known: NDArray[np.bool_], band: float = _ROUNDING_ERROR) -> Scores:
+def by_sign(score: Floats, known: NDArray[np.bool_], band: float | Floats = _ROUNDING_ERROR) -> Scores:
     """For scorers that give one number: a post belongs wholly to one class, neutral if within `band` of 0."""
     positive, negative = score >= band, score <= -band
     lean = positive.astype(np.int8) - negative
     return Scores(score + 0.0, positive.astype(np.float64), negative.astype(np.float64), lean, known)
+
+
+def by_probability(shares: Floats, known: NDArray[np.bool_]) -> Scores:
+    """For scorers that give a probability for each of LABELS. A post that is not known is neutral."""
+    shares = np.where(known[:, None], shares, (0.0, 1.0, 0.0))
+    negative, _, positive = shares.T
+    return Scores(positive - negative, positive, negative, shares.argmax(axis=1) - 1, known)
+
+
+def softmax(logits: Floats) -> Floats:
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    shares: Floats = odds / odds.sum(axis=1, keepdims=True)
+    return shares

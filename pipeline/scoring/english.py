@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from pipeline.scoring import lexicons
 from pipeline.scoring.alphabet import DIGIT, LOWER, OTHER_SCRIPT, SPACE, UPPER, Alphabet, alphabet
-from pipeline.scoring.keys import (
+from pipeline.scoring.word_table import (
     SEED,
     Characters,
     Positions,
@@ -16,9 +16,9 @@ from pipeline.scoring.keys import (
     characters,
     extend,
     find,
+    inner_kernel,
     keys_of,
-    scanner,
-    step,
+    outer_kernel,
     table_of,
 )
 
@@ -40,7 +40,18 @@ _TWO_LETTER_WORDS = "am an as at be by go he if in is it my of on or so to up us
 _NO_EVIDENCE = """
 rt via vs ok oh ah ha aw im ur tv dm pts haha hahaha me no do die per son come con non des les von der
 """
-_NO_EVIDENCE_ROWS = len(_NO_EVIDENCE.split())
+# From the second rules on. Model-labelled.
+_SLANG = """
+ngl lowkey highkey bruh bruv fam luv luvs gud sux vid vids ffs asap rn ikr idc imho iirc fyi jk nvm wth stfu
+fml tf lmk irl rofl ppl cuz coz bcoz becoz bcuz cus tryna finna gimme lemme dunno kinda sorta outta aint
+yall y'all imma ima nope yup yeh naw meh sucks suck sucked scam cringe vibe vibes yeet bussin slay stan simp
+goated deadass dope noob rly srsly prolly obvs defo totes thru thnx thanx thanks tysm wuz wut whut wot dem
+dese doesnt wasnt arent couldnt wouldnt shouldnt havent hasnt ive youre theyre whats hes shes shit fuck
+fucking fkn fckin crap omw gtfo ftw tmrw tonite nite rite luvin gurl boi dawg homie bestie nuthin sumthin
+sumone skool kool gr8 laggy glitchy buggy
+"""
+# English slang that is also a common word elsewhere: "da" in German and Portuguese, "dat" in Dutch.
+_SHARED_SLANG = "dis dat da ya wat sus af fr iz wen wer wid wiv dey den nd bc bout tha tru yo"
 
 # How strongly a word that is not English speaks for another language. A capital may mark a name.
 _STRANGE, _STRANGE_SHOUT, _STRANGE_NAME = 1.0, 0.5, 0.3
@@ -51,32 +62,49 @@ _ENOUGH_LETTERS = 4
 _APOSTROPHE, _AT, _HASH, _UNDERSCORE, _SLASH, _COLON = map(ord, "'@#_/:")
 
 
-def first_look(texts: pl.Series) -> NDArray[np.uint8]:
-    looks = np.empty(len(texts), np.uint8)
-    _look_at_all(*characters(texts), alphabet(), _words(), looks)
-    return looks
+def judge_by_words(texts: pl.Series, rules: int) -> NDArray[np.uint8]:
+    judged = np.empty(len(texts), np.uint8)
+    _judge_all(*characters(texts), alphabet(), *_words(rules), judged)
+    return judged
 
 
 @cache
-def _words() -> Table:
-    """The words that are no evidence, then the English ones."""
+def _words(rules: int) -> tuple[Table, int]:
+    """The words that are no evidence, then the English ones; and how many the first are."""
     length, neither = pl.col("word").str.len_bytes(), _NO_EVIDENCE.split()
+    if rules > 1:
+        neither += _SHARED_SLANG.split()
     usual = (length > _SHORT_WORD) | ((length == _SHORT_WORD) & (pl.col("count") >= _SHORT_WORD_COUNT))
     listed = lexicons.word_counts().filter(usual, ~pl.col("word").is_in(neither))["word"]
     added = pl.Series(neither + _TWO_LETTER_WORDS.split() + _MODERN.split())
-    return table_of(keys_of(pl.concat([added, listed])))
+    words = pl.concat([added, listed])
+    if rules > 1:
+        words = pl.concat([words, pl.Series(_SLANG.split()), _respelled(listed)]).unique(maintain_order=True)
+    return table_of(keys_of(words)), len(neither)
 
 
-@scanner
-def _look_at_all(
-    text: Characters, starts: Positions, letters: Alphabet, words: Table, looks: NDArray[np.uint8]
+def _respelled(words: pl.Series) -> pl.Series:
+    """As people type them: "nothin", "muchh". Shorter words would collide with other languages'."""
+    words = words.filter(words.str.len_bytes() > _SHORT_WORD)
+    clipped = words.filter(words.str.contains("....ing$")).str.strip_suffix("g")
+    return pl.concat([clipped, words + words.str.tail(1)])
+
+
+@outer_kernel
+def _judge_all(
+    text: Characters,
+    starts: Positions,
+    letters: Alphabet,
+    words: Table,
+    neither: int,
+    judged: NDArray[np.uint8],
 ) -> None:
-    for post in range(len(looks)):
-        looks[post] = _look(text, starts[post], starts[post + 1], letters, words)
+    for post in range(len(judged)):
+        judged[post] = _judge(text, starts[post], starts[post + 1], letters, words, neither)
 
 
-@step
-def _look(text: Characters, at: int, end: int, letters: Alphabet, words: Table) -> int:
+@inner_kernel
+def _judge(text: Characters, at: int, end: int, letters: Alphabet, words: Table, neither: int) -> int:
     english = english_letters = other_letters = 0
     strange = names = 0.0
     while at < end:
@@ -92,7 +120,7 @@ def _look(text: Characters, at: int, end: int, letters: Alphabet, words: Table) 
                     at += 1
                 continue
             row = find(words, key)
-            if row > _NO_EVIDENCE_ROWS:
+            if row > neither:
                 english, english_letters = english + 1, english_letters + at - start
             elif others > 1:
                 other_letters += others
@@ -113,7 +141,7 @@ def _look(text: Characters, at: int, end: int, letters: Alphabet, words: Table) 
     return DOUBTFUL if doubtful else PASSES
 
 
-@step
+@inner_kernel
 def _word(text: Characters, at: int, letters: Alphabet) -> tuple[int, np.uint64, int, bool]:
     """A word's end and key, how many of its letters are not Latin, and whether it is stretched."""
     key, others, stretched = SEED, 0, False

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from pipeline.errors import InputError
 from pipeline.scoring.cleaning import prose
-from pipeline.scoring.english import DOUBTFUL, PASSES, first_look
+from pipeline.scoring.edition import NEWEST_EDITION
+from pipeline.scoring.english import DOUBTFUL, PASSES, judge_by_words
 from pipeline.scoring.slices import readable_slices
 
 # The start of a post is enough to tell its language.
@@ -27,7 +28,9 @@ _SYNONYMS |= {"ita": "it", "nld": "nl", "dut": "nl", "rus": "ru", "jpn": "ja", "
 _SYNONYMS |= {"ara": "ar", "kor": "ko", "tur": "tr", "hin": "hi", "pol": "pl", "ind": "id", "swe": "sv"}
 
 
-def in_language(texts: pl.Series, tags: pl.Series, wanted: str) -> pl.Series:
+def in_language(
+    texts: pl.Series, tags: pl.Series, wanted: str, rules: int = NEWEST_EDITION.language_rules
+) -> pl.Series:
     """Whether each post is to be kept. A tag that names a language is trusted; other posts are examined."""
     if wanted == "any":
         return pl.repeat(True, len(texts), eager=True).alias("in_language")
@@ -37,20 +40,25 @@ def in_language(texts: pl.Series, tags: pl.Series, wanted: str) -> pl.Series:
     keep = tags.replace_strict(verdicts, default=None, return_dtype=pl.Boolean)
     untagged = keep.is_null()
     if untagged.any():
-        found = [_examine(part, code) for part in readable_slices(texts.filter(untagged))]
+        found = [_examine(part, code, rules) for part in readable_slices(texts.filter(untagged))]
         keep = keep.scatter(untagged.arg_true(), np.concatenate(found))
     return keep.alias("in_language")
 
 
 def languages_of(texts: pl.Series, tags: pl.Series) -> list[str | None]:
     """The code of each post's language: by its tag, else by its text, else None."""
-    samples = prose(texts.str.head(_SAMPLE_CHARACTERS)).str.replace_all(_NOT_EVIDENCE, " ")
+    samples = _samples(texts)
     return [(tag and _code_of(tag)) or _detected(sample) for tag, sample in zip(tags, samples, strict=True)]
 
 
 def _detected(sample: str | None) -> str | None:
     reliable, _, languages = pycld2.detect(sample or "", isPlainText=True)
     return _code_of(languages[0][1]) if reliable else None
+
+
+def language_name(code: str) -> str:
+    names = (name for name, tag in pycld2.LANGUAGES if _code_of(tag) == code)
+    return str(next(names, code)).replace("_", " ").title()
 
 
 def language_code(name: str) -> str:
@@ -84,21 +92,25 @@ def _codes() -> dict[str, str]:
     return codes | _SYNONYMS | {code: code for code in _SYNONYMS.values()}
 
 
-def _examine(texts: pl.Series, code: str) -> NDArray[np.bool_]:
+def _examine(texts: pl.Series, code: str, rules: int) -> NDArray[np.bool_]:
     if code != "en":
         return ~_detected_as_other(texts, code, guess=False)
     # The detector costs several times what scoring does, so it sees only the posts that are in doubt.
-    looks = first_look(texts)
-    keep: NDArray[np.bool_] = looks == PASSES
-    keep[looks == DOUBTFUL] = ~_detected_as_other(texts.filter(looks == DOUBTFUL), code, guess=True)
+    judged = judge_by_words(texts, rules)
+    keep: NDArray[np.bool_] = judged == PASSES
+    keep[judged == DOUBTFUL] = ~_detected_as_other(texts.filter(judged == DOUBTFUL), code, guess=True)
     return keep
 
 
 def _detected_as_other(texts: pl.Series, code: str, guess: bool) -> NDArray[np.bool_]:
     """With `guess` the detector's best guess will do, which suits posts whose words have raised a doubt."""
-    samples = prose(texts.str.head(_SAMPLE_CHARACTERS)).str.replace_all(_NOT_EVIDENCE, " ").to_list()
+    samples = _samples(texts)
     others = {sample for sample in set(samples) if _is_other(sample, code, guess)}
     return np.array([sample in others for sample in samples], np.bool_)
+
+
+def _samples(texts: pl.Series) -> list[str]:
+    return prose(texts.str.head(_SAMPLE_CHARACTERS)).str.replace_all(_NOT_EVIDENCE, " ").to_list()
 
 
 def _is_other(sample: str, code: str, guess: bool) -> bool:

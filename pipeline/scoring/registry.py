@@ -4,13 +4,28 @@ from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from threading import Lock
+from typing import TYPE_CHECKING, Any
 
 import polars as pl
 
 from pipeline.errors import InputError, suggest
 from pipeline.scoring.base import Scorer
-from pipeline.scoring.names import SCORERS, is_model_path
+from pipeline.scoring.edition import NEWEST_EDITION, Edition
+from pipeline.scoring.locations import anchored
+from pipeline.scoring.names import (
+    COLUMN,
+    EVERY_KIND,
+    HUB,
+    NEURAL,
+    SCORERS,
+    check_name,
+    is_model_path,
+    score_column,
+)
 from pipeline.scoring.words import check_words
+
+if TYPE_CHECKING:
+    from pipeline.scoring.neural.hub import Source
 
 _Words = tuple[tuple[str, float], ...]
 # Threads that start together wait for one scorer instead of each building its own.
@@ -18,40 +33,52 @@ _loading = Lock()
 
 
 def score(
-    texts: Iterable[str | None], scorer: str | Path = "social", words: Mapping[str, float] | None = None
+    texts: Iterable[str | float | None] | pl.DataFrame,
+    scorer: str | Path = "social",
+    words: Mapping[str, float] | None = None,
 ) -> pl.DataFrame:
     """One row a text: score, the shares positive, neutral and negative, and label.
 
     `scorer` is a scorer's name or the path of a trained model. `words` adds or overrides words and
-    phrases, with weights from -1 to 1; 0 mutes one.
+    phrases, with weights from -1 to 1; 0 mutes one. For `column:NAME`, give a frame with that column, or
+    the column's values.
 
     >>> score(["The update isn't good", None])["label"].to_list()
     ['negative', 'neutral']
     """
-    return load_scorer(scorer, words).score(_as_series(texts)).drop("known")
+    chosen = load_scorer(scorer, words)
+    return chosen.score(_as_cells(texts, chosen.column) if chosen.column else _as_series(texts)).drop("known")
 
 
-def load_scorer(name: str | Path, words: Mapping[str, float] | None = None) -> Scorer:
-    """A scorer, shared with earlier callers who asked for the same."""
+def load_scorer(
+    name: str | Path, words: Mapping[str, float] | None = None, edition: Edition = NEWEST_EDITION
+) -> Scorer:
+    """A scorer, shared with earlier callers who asked for the same. No model is loaded until it scores."""
     own = tuple(sorted(check_words(words or {}).items()))
     with _loading:
         if name in SCORERS:
-            return _named(name, own)
+            return _named(name, own, edition.social_rules if name == "social" else None)
+        if isinstance(name, str) and name.startswith((HUB, COLUMN)):
+            return _prefixed(name, own, edition)
         if isinstance(name, Path) or is_model_path(name) or Path(name).is_file():
             from pipeline.scoring.learned.model import read_model
 
             path = Path(name).expanduser()
-            return _trained(read_model(path), path, own)
-    raise InputError(f"There is no scorer {name!r}. {suggest(name, SCORERS)}")
+            return _trained(read_model(path), path, own, edition.social_rules)
+    raise InputError(f"There is no scorer {name!r}. {suggest(name, EVERY_KIND)}")
 
 
 # Each scorer is imported only when it is asked for: a run pays for one.
 @lru_cache(maxsize=16)
-def _named(name: str, words: _Words) -> Scorer:
-    if name == "social":
+def _named(name: str, words: _Words, social_rules: int | None) -> Scorer:
+    if social_rules:
         from pipeline.scoring.social.scorer import Social
 
-        return Social(dict(words))
+        return Social(dict(words), social_rules)
+    if name == NEURAL:
+        from pipeline.scoring.neural.builtin import Neural
+
+        return Neural(dict(words))
     if name == "textblob":
         from pipeline.scoring.textblob.scorer import TextBlob
 
@@ -60,20 +87,51 @@ def _named(name: str, words: _Words) -> Scorer:
         from pipeline.scoring.vader import Vader
 
         return Vader(dict(words))
-    from pipeline.scoring.sums import WordSum
+    from pipeline.scoring.word_sums import WordSum
 
     return WordSum(name, dict(words))
 
 
+def _prefixed(name: str, words: _Words, edition: Edition) -> Scorer:
+    check_name(name)
+    if column := score_column(name):
+        from pipeline.scoring.column import Column
+
+        return Column(name, column)
+    from pipeline.scoring.neural.pretrained import locate
+
+    model = anchored(name, Path.cwd()).removeprefix(HUB)
+    return _pretrained(*locate(model, edition.model_revision), words)
+
+
+@lru_cache(maxsize=16)
+def _pretrained(source: "Source", revision: str, words: _Words) -> Scorer:
+    from pipeline.scoring.neural.pretrained import Pretrained
+
+    return Pretrained(source, revision, dict(words))
+
+
 @lru_cache(maxsize=4)
-def _trained(content: bytes, path: Path, words: _Words) -> Scorer:
+def _trained(content: bytes, path: Path, words: _Words, social_rules: int) -> Scorer:
     from pipeline.scoring.learned.model import parse_model
     from pipeline.scoring.learned.scorer import Learned
 
-    return Learned(parse_model(content, path), dict(words))
+    return Learned(parse_model(content, path), dict(words), social_rules)
 
 
-def _as_series(texts: Iterable[str | None]) -> pl.Series:
+def _as_cells(given: Any, column: str) -> pl.Series:
+    if hasattr(given, "columns"):
+        if column not in given.columns:
+            raise InputError(f"There is no column {column!r}. {suggest(column, map(str, given.columns))}")
+        given = given[column]
+    if isinstance(given, str | bytes | Mapping) or not isinstance(given, Iterable):
+        raise InputError(f"Give a frame or the values of {column!r}, not a {type(given).__name__}.")
+    return pl.Series(
+        [None if cell is None else str(cell).replace("<NA>", "") for cell in given], dtype=pl.String
+    )
+
+
+def _as_series(texts: Any) -> pl.Series:
     if (
         isinstance(texts, str | bytes | Mapping)
         or hasattr(texts, "columns")

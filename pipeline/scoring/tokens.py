@@ -18,7 +18,7 @@ from pipeline.scoring.alphabet import (
     Alphabet,
     alphabet,
 )
-from pipeline.scoring.keys import (
+from pipeline.scoring.word_table import (
     SEED,
     Characters,
     Keys,
@@ -27,8 +27,8 @@ from pipeline.scoring.keys import (
     characters,
     extend,
     find,
-    scanner,
-    step,
+    inner_kernel,
+    outer_kernel,
 )
 
 # How a token was written. A token without WORD is a number, a symbol or an emoticon.
@@ -81,14 +81,14 @@ def tokenise(texts: pl.Series, vocabulary: Vocabulary) -> Tokens:
     return Tokens(tokens.keys[:count], tokens.styles[:count], tokens.starts)
 
 
-@scanner
+@outer_kernel
 def _classify(raw: Characters, letters: Alphabet, text: _Text) -> None:
     for at in range(len(raw)):
         text.plain[at] = letters.plain[raw[at]]
         text.kinds[at] = letters.kinds[raw[at]]
 
 
-@scanner
+@outer_kernel
 def _scan(text: _Text, starts: Positions, vocabulary: Vocabulary, splits: _Splits, tokens: Tokens) -> None:
     count = tokens.starts[0]
     for post in range(len(starts) - 1):
@@ -110,14 +110,14 @@ def _scan(text: _Text, starts: Positions, vocabulary: Vocabulary, splits: _Split
         tokens.starts[post + 1] = count
 
 
-@step
+@inner_kernel
 def _joins_words(text: _Text, at: int) -> bool:
     """Whether this is the hyphen of "well-done", which is read as two words."""
     link = text.plain[at] == _HYPHEN or text.plain[at] == _UNDERSCORE
     return bool(link and text.kinds[at - 1] >= DIGIT and text.kinds[at + 1] >= DIGIT)
 
 
-@step
+@inner_kernel
 def _word(text: _Text, start: int, known: Table) -> tuple[int, np.uint64, int]:
     """The end, key and style of the word at `start`. It keeps an inner apostrophe, and loses a final 's."""
     at, key, capitals, letters, style = start, SEED, 0, 0, 0
@@ -151,7 +151,7 @@ def _word(text: _Text, start: int, known: Table) -> tuple[int, np.uint64, int]:
     return at, key, style | WORD
 
 
-@step
+@inner_kernel
 def _unstretched(text: _Text, start: int, end: int, known: Table, key: np.uint64) -> np.uint64:
     """The key of a known word that "goooood" or "loooveee" stretches, else `key`.
 
@@ -175,7 +175,7 @@ def _unstretched(text: _Text, start: int, end: int, known: Table, key: np.uint64
     return key
 
 
-@step
+@inner_kernel
 def _symbol(text: _Text, start: int, known: Table) -> tuple[int, np.uint64]:
     """The end and key of the emoticon, emoji or punctuation mark at `start`."""
     end, best = start + 1, extend(SEED, np.uint64(text.plain[start]))
@@ -201,7 +201,7 @@ def _symbol(text: _Text, start: int, known: Table) -> tuple[int, np.uint64]:
     return end, key if find(known, key) else best
 
 
-@step
+@inner_kernel
 def _hashtag(
     text: _Text, start: int, vocabulary: Vocabulary, splits: _Splits, tokens: Tokens, count: int
 ) -> tuple[int, int]:
@@ -226,7 +226,7 @@ def _hashtag(
     return end, count
 
 
-@step
+@inner_kernel
 def _starts_part(text: _Text, at: int) -> bool:
     """Whether capitals or digits mark a new word here, as in "SoSad", "BBCNews" and "Rio2016"."""
     before, here = text.kinds[at - 1], text.kinds[at]
@@ -235,7 +235,7 @@ def _starts_part(text: _Text, at: int) -> bool:
     return bool((here == DIGIT) != (before == DIGIT))
 
 
-@step
+@inner_kernel
 def _split(text: _Text, start: int, stop: int, vocabulary: Vocabulary, splits: _Splits) -> None:
     """Find the likeliest known words that make up the letters, or leave the letters as one word."""
     size = stop - start

@@ -7,7 +7,7 @@ import polars as pl
 from vaderSentiment.vaderSentiment import SentimentIntensityAnalyzer
 
 from pipeline.scoring.base import Scorer, Scores, by_sign
-from pipeline.scoring.overrides import Overrides
+from pipeline.scoring.stand_ins import StandIns
 
 # The threshold that VADER's authors recommend.
 _NEUTRAL_BAND = 0.05
@@ -19,15 +19,15 @@ MAX_SPELT_CHARACTERS = 6_000
 class Vader(Scorer):
     def __init__(self, words: Mapping[str, float]) -> None:
         super().__init__("vader", words)
-        self._overrides = Overrides(words)
+        self._stand_ins = StandIns(words)
         self._analyser = SentimentIntensityAnalyzer()
-        for word in self._overrides.muted:
+        for word in self._stand_ins.muted:
             self._analyser.lexicon.pop(word, None)
-        for word, weight in self._overrides.weights.items():
+        for word, weight in self._stand_ins.weights.items():
             self._analyser.lexicon[word] = weight * _STRONGEST
 
     def _score(self, texts: pl.Series) -> Scores:
-        posts = self._overrides.apply(texts).to_list()
+        posts = self._stand_ins.apply(texts).to_list()
         # Reposts are scored once.
         results = {post: self._analyser.polarity_scores(self._shortened(post)) for post in set(posts)}
         compound = np.array([results[post]["compound"] for post in posts], np.float64)

@@ -56,4 +56,6 @@ def nltk_data(small_nltk_data, monkeypatch):
 @pytest.fixture(params=[*SCORERS, "learned"])
 def scorer(request, nltk_data):
     """The name of each scorer in turn, and the path of a trained one."""
+    if request.param == "neural":
+        request.getfixturevalue("neural")
     return str(request.getfixturevalue("model_path")) if request.param == "learned" else request.param

@@ -91,7 +91,7 @@ def test_the_fingerprint_follows_the_models_content_and_not_its_path(model_path,
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "has model format 2"),
+        ({"version": 3}, "has model format 3"),
         ({"format": "other"}, "is not a model"),
         ({"intercepts": [0, 1]}, "damaged at intercepts"),
         ({"intercepts": [0, 1, float("nan")]}, "damaged at intercepts"),

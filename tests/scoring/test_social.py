@@ -5,7 +5,7 @@ import pytest
 
 from pipeline import score
 from pipeline.scoring.learned.training import recalls
-from pipeline.scoring.social.lexicon import own_entries
+from pipeline.scoring.social.lexicon import own_entries, own_sources
 
 
 def value(text, words=None):
@@ -114,7 +114,9 @@ def test_a_topics_words_obey_the_rules():
 
 
 def test_no_entry_is_listed_twice():
-    assert [text for text, count in Counter(text for text, _ in own_entries()).items() if count > 1] == []
+    for sources in (own_sources(1), own_sources(2)[-1:]):
+        counts = Counter(text for text, _ in own_entries(sources))
+        assert [text for text, count in counts.items() if count > 1] == []
 
 
 @pytest.mark.parametrize("name", ["tweeteval_val", "airline"])

@@ -7,12 +7,14 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from pipeline.errors import InputError
 
-FORMAT_VERSION = 1
+NEURAL_WIDTH = 384
 MAX_BYTES = 100_000_000
 
 _Number = Annotated[float, Field(ge=-1e6, le=1e6)]
 # One number for each label: negative, neutral, positive.
 ByLabel = tuple[_Number, _Number, _Number]
+# For each n-gram: its inverse document frequency, then its coefficients.
+_Grams = dict[str, tuple[Annotated[float, Field(ge=1, le=100)], _Number, _Number, _Number]]
 
 
 class _Header(BaseModel):
@@ -20,15 +22,27 @@ class _Header(BaseModel):
     version: int
 
 
-class Model(_Header):
+class SocialModel(_Header):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     posts: int
     intercepts: ByLabel
-    # For `social`'s score, positive and negative.
-    opinions: tuple[ByLabel, ByLabel, ByLabel]
-    # For each n-gram: its inverse document frequency, then its coefficients.
-    grams: dict[str, tuple[Annotated[float, Field(ge=1, le=100)], _Number, _Number, _Number]]
+    opinions: tuple[ByLabel, ByLabel, ByLabel]  # for `social`'s score, positive and negative
+    grams: _Grams
+
+
+class NeuralModel(_Header):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    posts: int
+    neural: str  # the revision of `neural` whose vectors the head was fitted to
+    intercepts: ByLabel
+    head: Annotated[list[ByLabel], Field(min_length=NEURAL_WIDTH, max_length=NEURAL_WIDTH)]
+    grams: _Grams
+
+
+Model = SocialModel | NeuralModel
+_FORMATS: dict[int, type[Model]] = {1: SocialModel, 2: NeuralModel}
 
 
 def read_model(path: Path) -> bytes:
@@ -49,13 +63,13 @@ def parse_model(content: bytes, path: Path) -> Model:
         raise InputError(
             f"{path} is not a model from `moodshift train-scorer`, or it is cut short."
         ) from error
-    if version != FORMAT_VERSION:
+    if version not in _FORMATS:
         raise InputError(
-            f"{path} has model format {version}, and this Moodshift reads format {FORMAT_VERSION}. "
+            f"{path} has model format {version}, and this Moodshift reads up to {max(_FORMATS)}. "
             "Upgrade Moodshift, or train the model again."
         )
     try:
-        return Model.model_validate_json(content)
+        return _FORMATS[version].model_validate_json(content)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))

@@ -1,31 +1,35 @@
 """Fit a model to labelled posts, and measure it on posts that it has not seen."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 from scipy import sparse
 from sklearn.linear_model import LogisticRegression
 
 from pipeline.errors import InputError
+from pipeline.scoring.base import Floats
 from pipeline.scoring.cleaning import prose
 from pipeline.scoring.learned import features
-from pipeline.scoring.learned.model import FORMAT_VERSION, Model
-from pipeline.scoring.learned.scorer import Learned
+from pipeline.scoring.learned.corrections import fit_corrections
+from pipeline.scoring.learned.model import Model
+from pipeline.scoring.learned.opinions import DECIMALS, Opinions, SocialOpinions
 from pipeline.scoring.names import LABELS
 from pipeline.scoring.slices import readable_slices
-from pipeline.scoring.social.scorer import Social
 
 FOLDS = 5
 MIN_POSTS_PER_LABEL = 10
-MAX_POSTS = 500_000
 _MAX_GRAMS = 200_000
 _INVERSE_PENALTY = 1.0
-_DECIMALS = 5
+
+_Rows = NDArray[np.int64]
 
 
-def check_examples(texts: pl.Series, labels: pl.Series) -> None:
-    if len(texts) > MAX_POSTS:
+def check_examples(texts: pl.Series, labels: pl.Series, most: int = SocialOpinions.most_posts) -> None:
+    if len(texts) > most:
         raise InputError(
-            f"There are {len(texts):,} labelled posts, and the limit is {MAX_POSTS:,}. Take a sample."
+            f"There are {len(texts):,} labelled posts, and the limit is {most:,}. Take a sample."
         )
     groups = _groups(texts)
     counts = {label: groups.filter(labels == label).n_unique() for label in LABELS}
@@ -36,37 +40,58 @@ def check_examples(texts: pl.Series, labels: pl.Series) -> None:
         )
 
 
-def train(texts: pl.Series, labels: pl.Series) -> Model:
+def train(texts: pl.Series, labels: pl.Series, opinions: Opinions | None = None) -> Model:
     """Logistic regression in which each label counts equally, however rare it is."""
-    found = features.grams(pl.concat(readable_slices(texts)))
-    vocabulary = _vocabulary(found, len(texts))
-    cells = features.weighted(found, vocabulary, len(texts))
-    places = cells["post"].to_numpy(), cells["column"].to_numpy()
-    grams = sparse.csr_matrix((cells["value"].to_numpy(), places), (len(texts), len(vocabulary)))
-    opinions = sparse.csr_matrix(features.opinions(Social({}).score(texts)))
-    regression = LogisticRegression(C=_INVERSE_PENALTY, class_weight="balanced", solver="newton-cg")
-    regression.fit(sparse.hstack([opinions, grams], format="csr"), labels.to_numpy())
-    coefficients = regression.coef_.T.round(_DECIMALS)
-    rows = np.column_stack([vocabulary["idf"].to_numpy(), coefficients[len(features.OPINIONS) :]])
-    return Model(
-        format="moodshift-scorer",
-        version=FORMAT_VERSION,
-        posts=len(texts),
-        intercepts=regression.intercept_.round(_DECIMALS).tolist(),
-        opinions=coefficients[: len(features.OPINIONS)].tolist(),
-        grams=dict(zip(vocabulary["gram"], rows.tolist(), strict=True)),
-    )
+    opinions = opinions or SocialOpinions(texts)
+    fit = _Fit(texts, labels, opinions, np.arange(len(texts)))
+    on_opinions, on_grams = np.split(fit.coefficients.round(DECIMALS), [opinions.columns.shape[1]])
+    rows = np.column_stack([fit.vocabulary["idf"].to_numpy(), on_grams])
+    grams = dict(zip(fit.vocabulary["gram"], rows.tolist(), strict=True))
+    return opinions.model(on_opinions, fit.intercepts, grams)
 
 
-def cross_validate(texts: pl.Series, labels: pl.Series) -> pl.Series:
+def cross_validate(texts: pl.Series, labels: pl.Series, opinions: Opinions | None = None) -> pl.Series:
     """Each post's label according to a model that saw neither it nor a copy of it."""
-    folds = _folds(texts, labels)
+    opinions, folds = opinions or SocialOpinions(texts), _folds(texts, labels).to_numpy()
     predicted = labels.clone()
     for fold in range(FOLDS):
-        held_out = folds == fold
-        model = train(texts.filter(~held_out), labels.filter(~held_out))
-        predicted.scatter(held_out.arg_true(), Learned(model, {}).score(texts.filter(held_out))["label"])
+        seen, held_out = np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)
+        predicted.scatter(held_out, _Fit(texts, labels, opinions, seen).predict(held_out))
     return predicted
+
+
+class _Fit:
+    """A model of the posts at `rows`."""
+
+    def __init__(self, texts: pl.Series, labels: pl.Series, opinions: Opinions, rows: _Rows) -> None:
+        self._texts, self._opinions = texts, opinions
+        found = _grams(texts[rows])
+        self.vocabulary = _vocabulary(found, len(rows))
+        matrix = self._matrix(found, opinions.columns[rows])
+        classes = labels[rows].cast(pl.Enum(LABELS)).to_physical().to_numpy().astype(np.int64)
+        if opinions.logits is None:
+            regression = LogisticRegression(C=_INVERSE_PENALTY, class_weight="balanced", solver="newton-cg")
+            regression.fit(matrix, classes)
+            self.coefficients, self.intercepts = regression.coef_.T, regression.intercept_
+        else:
+            self.coefficients, self.intercepts = fit_corrections(matrix, classes, opinions.logits[rows])
+
+    def predict(self, rows: _Rows) -> pl.Series:
+        matrix = self._matrix(_grams(self._texts[rows]), self._opinions.columns[rows])
+        logits = matrix @ self.coefficients + self.intercepts
+        if self._opinions.logits is not None:
+            logits += self._opinions.logits[rows]
+        return pl.Series(LABELS).gather(logits.argmax(axis=1))
+
+    def _matrix(self, found: pl.DataFrame, opinions: Floats) -> Any:
+        cells = features.weighted(found, self.vocabulary, len(opinions))
+        places = cells["post"].to_numpy(), cells["column"].to_numpy()
+        grams = sparse.csr_matrix((cells["value"].to_numpy(), places), (len(opinions), len(self.vocabulary)))
+        return sparse.hstack([sparse.csr_matrix(opinions), grams], format="csr")
+
+
+def _grams(texts: pl.Series) -> pl.DataFrame:
+    return features.grams(pl.concat(readable_slices(texts)))
 
 
 def recalls(labels: pl.Series, predicted: pl.Series) -> dict[str, float]:
@@ -96,4 +121,4 @@ def _vocabulary(found: pl.DataFrame, posts: int) -> pl.DataFrame:
     counts = found.group_by("gram").len().filter(pl.col("len") > 1)
     kept = counts.sort("len", "gram", descending=[True, False]).head(_MAX_GRAMS)
     idf = ((posts + 1) / (pl.col("len") + 1)).log() + 1
-    return kept.select("gram", idf=idf.round(_DECIMALS)).with_row_index("column")
+    return kept.select("gram", idf=idf.round(DECIMALS)).with_row_index("column")

@@ -8,9 +8,18 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.scoring import lexicons
-from pipeline.scoring.keys import Keys, Positions, extend, keys_of, rows_of, scanner, step, table_of
 from pipeline.scoring.social.lexicon import Entry, Role
 from pipeline.scoring.tokens import Vocabulary, tokenise
+from pipeline.scoring.word_table import (
+    Keys,
+    Positions,
+    extend,
+    inner_kernel,
+    keys_of,
+    outer_kernel,
+    rows_of,
+    table_of,
+)
 
 # The rarity of a lexicon word that the frequency list lacks, as -log(frequency).
 _UNLISTED_COST = 11.5
@@ -66,13 +75,13 @@ def _phrase_keys(entries: Mapping[str, Entry]) -> tuple[Keys, Keys]:
     return tokens.keys[last], np.unique(np.delete(tokens.keys, last))
 
 
-@scanner
+@outer_kernel
 def _accumulate(keys: Keys, starts: Positions) -> None:
     for entry in range(len(starts) - 1):
         for at in range(starts[entry] + 1, starts[entry + 1]):
             keys[at] = followed_by(keys[at - 1], keys[at])
 
 
-@step
+@inner_kernel
 def followed_by(phrase: np.uint64, token: np.uint64) -> np.uint64:
     return extend(extend(phrase, np.uint64(ord(" "))), token)

@@ -14,7 +14,8 @@ from pipeline.scoring import lexicons
 STRONGEST = 4.0
 # TextBlob's weaker adjectives describe more than they judge ("new", "small").
 _TEXTBLOB_FLOOR = 0.6
-_OWN_FILES = ("words.toml", "faces.toml", "grammar.toml")
+# The files that each number of the rules adds. Stored topics depend on a released file, byte for byte.
+_OWN_FILES = {1: ("words.toml", "faces.toml", "grammar.toml"), 2: ("rules_2.toml",)}
 
 
 class Role(IntEnum):
@@ -30,11 +31,14 @@ class Role(IntEnum):
     HEDGE = 7  # what follows is wished for or supposed
     FILLER = 8  # does not use up the reach of a negation
     ALTERNATIVE = 9  # carries a negation on: "not good or cheap"
-    PAUSE = 10
-    CONTRAST = 11
-    STOP = 12
-    QUESTION = 13
-    EXCLAMATION = 14
+    DENIAL = 10  # a phrase with a negation in it, which can be carried on: "no issues or complaints"
+    REQUEST = 11  # the next word is asked for, and so is no praise: "please improve"
+    PAUSE = 12
+    COMMA = 13  # a pause, except within a denied list: "no bugs, crashes or lag"
+    CONTRAST = 14
+    STOP = 15
+    QUESTION = 16
+    EXCLAMATION = 17
 
 
 class Entry(NamedTuple):
@@ -42,9 +46,9 @@ class Entry(NamedTuple):
     weight: float
 
 
-def entries(words: Mapping[str, float]) -> dict[str, Entry]:
+def entries(words: Mapping[str, float], rules: int) -> dict[str, Entry]:
     """Every entry, with a topic's `words` last. They also displace the standard phrases that hold them."""
-    kept = {text: entry for text, entry in _standard().items() if words.keys().isdisjoint(text.split())}
+    kept = {text: entry for text, entry in _standard(rules).items() if words.keys().isdisjoint(text.split())}
     for text, weight in words.items():
         role = Role.TOPIC if any(map(str.isalpha, text)) and text[0] not in ":;=" else Role.FACE
         kept.pop(text, None)
@@ -52,14 +56,15 @@ def entries(words: Mapping[str, float]) -> dict[str, Entry]:
     return kept
 
 
-def own_sources() -> list[str]:
-    return [files(__package__).joinpath(name).read_text(encoding="utf-8") for name in _OWN_FILES]
+def own_sources(rules: int) -> list[str]:
+    names = [name for number, added in _OWN_FILES.items() if number <= rules for name in added]
+    return [files(__package__).joinpath(name).read_text(encoding="utf-8") for name in names]
 
 
 @cache
-def _standard() -> dict[str, Entry]:
+def _standard(rules: int) -> dict[str, Entry]:
     published = {word: Entry(Role.PLAIN, weight) for word, weight in _published().items()}
-    return published | dict(own_entries()) | {"\n": Entry(Role.STOP, 0.0)}
+    return published | dict(own_entries(own_sources(rules))) | {"\n": Entry(Role.STOP, 0.0)}
 
 
 def _published() -> dict[str, float]:
@@ -75,8 +80,8 @@ def _published() -> dict[str, float]:
     return {word: weight for word, weight in weights.items() if len(word) > 2 and word.isalpha()}
 
 
-def own_entries() -> Iterator[tuple[str, Entry]]:
-    for source in own_sources():
+def own_entries(sources: list[str]) -> Iterator[tuple[str, Entry]]:
+    for source in sources:
         for name, groups in tomllib.loads(source).items():
             role = Role[name.upper()]
             for weight, listed in groups.items():

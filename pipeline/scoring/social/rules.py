@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.scoring.base import Floats
-from pipeline.scoring.keys import find, scanner, step
 from pipeline.scoring.social.index import Index, followed_by
 from pipeline.scoring.social.lexicon import Role
 from pipeline.scoring.tokens import CAPITALISED, HASHTAG, SHOUTED, STRETCHED, WORD, Tokens
+from pipeline.scoring.word_table import find, inner_kernel, outer_kernel
 
 # A negation denies the first judgement within this many words, fillers apart, and never leaves its clause.
 NEGATION_REACH = 3
@@ -27,7 +27,7 @@ PER_EXCLAMATION, MOST_EXCLAMATIONS = 0.12, 3
 REPEATED = 0.5
 
 
-@scanner
+@outer_kernel
 def add_up(tokens: Tokens, index: Index, totals: Floats, known: NDArray[np.bool_]) -> None:
     """Fill in each post's total weight, and whether it had a token with any. Overwrites `tokens`."""
     for post in range(len(totals)):
@@ -44,7 +44,7 @@ def add_up(tokens: Tokens, index: Index, totals: Floats, known: NDArray[np.bool_
         totals[post] = total * (1 + PER_EXCLAMATION * min(exclamations, MOST_EXCLAMATIONS))
 
 
-@step
+@inner_kernel
 def _look_up(tokens: Tokens, start: int, end: int, index: Index) -> int:
     """Put rows in place of keys, one for each longest phrase. Returns where the post now ends."""
     kept = at = start
@@ -63,7 +63,7 @@ def _look_up(tokens: Tokens, start: int, end: int, index: Index) -> int:
     return kept
 
 
-@step
+@inner_kernel
 def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, float]:
     """Where the sentence at `start` ends, and its weight."""
     praise = blame = faces = 0.0
@@ -84,7 +84,7 @@ def _sentence(tokens: Tokens, start: int, end: int, index: Index) -> tuple[int, 
     return at, praise + blame * BLAME + faces
 
 
-@step
+@inner_kernel
 def _clause(
     tokens: Tokens, at: int, end: int, index: Index, opening: bool
 ) -> tuple[int, float, float, float, bool]:
@@ -96,7 +96,10 @@ def _clause(
     start, degree, hedge, echo = at, 1.0, 1.0, 1.0
     # `pending` is the weight of a negation that has found nothing to deny yet.
     reach, pending, denied_at = 0, 0.0, -2
-    while at < end and index.roles[tokens.keys[at]] < Role.PAUSE:
+    asked = False
+    while at < end and (
+        index.roles[tokens.keys[at]] < Role.PAUSE or _in_list(tokens, at, end, index, denied_at)
+    ):
         row, style = tokens.keys[at], tokens.styles[at]
         role, weight = index.roles[row], index.weights[row]
         if _starts_comment(tokens, at, reach):
@@ -108,31 +111,48 @@ def _clause(
             faces, reach = faces + weight * echo, 0
         elif role == Role.NEGATOR:
             blame, reach, pending = blame + pending, NEGATION_REACH, weight
-        elif role == Role.ALTERNATIVE:
+        elif role in (Role.ALTERNATIVE.value, Role.COMMA.value):
             reach = NEGATION_REACH if denied_at == at - 1 else reach
         elif role == Role.HEDGE:
             hedge = HEDGED
+        elif role == Role.REQUEST:
+            asked, reach = True, max(reach - 1, 0)
         elif role != Role.FILLER:
             weight *= _emphasis(style, opening or role == Role.TOPIC)
             if reach > 0 and weight != 0:
                 weight *= DENIED_PRAISE if weight > 0 else DENIED_BLAME
                 reach, pending, denied_at = 0, 0.0, at
             else:
-                weight *= 0.0 if role == Role.EXPECTED else degree
+                weight *= 0.0 if role == Role.EXPECTED or (asked and weight > 0) else degree
+                denied_at = at if role == Role.DENIAL else denied_at
             praise, blame = praise + max(weight, 0.0) * hedge, blame + min(weight, 0.0)
-            reach, degree = max(reach - 1, 0), 1.0
+            reach, degree, asked = max(reach - 1, 0), 1.0, False
         opening &= not style & WORD
         at += 1
     return at, praise, blame + pending, faces, opening
 
 
-@step
+@inner_kernel
+def _in_list(tokens: Tokens, at: int, end: int, index: Index, denied_at: int) -> bool:
+    """Whether this is a comma between a denied word and further faults that lead up to an "or"."""
+    if denied_at != at - 1:
+        return False
+    while at + 2 < end and index.roles[tokens.keys[at]] == Role.COMMA:
+        if index.weights[tokens.keys[at + 1]] >= 0:
+            return bool(index.roles[tokens.keys[at + 1]] == Role.ALTERNATIVE)
+        at += 2
+        if index.roles[tokens.keys[at]] == Role.ALTERNATIVE:
+            return True
+    return False
+
+
+@inner_kernel
 def _starts_comment(tokens: Tokens, at: int, reach: int) -> bool:
     """Whether a hashtag comments on a negation ("no wifi #fail"), unlike the one in "not #happy"."""
     return bool(0 < reach < NEGATION_REACH and tokens.styles[at] & ~tokens.styles[at - 1] & HASHTAG)
 
 
-@step
+@inner_kernel
 def _modifies_next(tokens: Tokens, at: int, end: int, index: Index) -> bool:
     """Whether this is a word of degree, as in "pretty bad", and not a judgement, as in "so pretty"."""
     row = tokens.keys[at]
@@ -146,7 +166,7 @@ def _modifies_next(tokens: Tokens, at: int, end: int, index: Index) -> bool:
     )
 
 
-@step
+@inner_kernel
 def _emphasis(style: int, never_a_name: bool) -> float:
     if style & (SHOUTED | STRETCHED):
         return EMPHASISED

@@ -7,6 +7,7 @@ import polars as pl
 
 from pipeline.scoring.base import Scorer, Scores, by_sign
 from pipeline.scoring.cleaning import prose
+from pipeline.scoring.edition import NEWEST_EDITION
 from pipeline.scoring.social import lexicon
 from pipeline.scoring.social.index import index_of
 from pipeline.scoring.social.rules import add_up
@@ -19,9 +20,9 @@ NEUTRAL_BAND = 0.24
 
 
 class Social(Scorer):
-    def __init__(self, words: Mapping[str, float]) -> None:
-        super().__init__("social", words, "".join(lexicon.own_sources()))
-        self._index = index_of(lexicon.entries(words))
+    def __init__(self, words: Mapping[str, float], rules: int = NEWEST_EDITION.social_rules) -> None:
+        super().__init__("social", words, "".join(lexicon.own_sources(rules)))
+        self._index = index_of(lexicon.entries(words, rules))
 
     def _score(self, texts: pl.Series) -> Scores:
         totals, known = np.empty(len(texts)), np.empty(len(texts), np.bool_)

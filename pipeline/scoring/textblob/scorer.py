@@ -9,10 +9,20 @@ from numpy.typing import NDArray
 
 from pipeline.scoring import lexicons
 from pipeline.scoring.base import Floats, Scorer, Scores, by_sign
-from pipeline.scoring.keys import SEED, Characters, Table, extend, find, keys_of, scanner, step, table_of
 from pipeline.scoring.lexicons import Sense
-from pipeline.scoring.overrides import Overrides
+from pipeline.scoring.stand_ins import StandIns
 from pipeline.scoring.textblob.spacing import SENTENCE_END, SPACE, Spaced, spaced
+from pipeline.scoring.word_table import (
+    SEED,
+    Characters,
+    Table,
+    extend,
+    find,
+    inner_kernel,
+    keys_of,
+    outer_kernel,
+    table_of,
+)
 
 # What a token is, as bits.
 _WORD, _ADVERB, _ENDS_IN_LY, _NEGATION, _EXCLAMATION, _EMOTICON = (1 << bit for bit in range(6))
@@ -30,15 +40,15 @@ class _Lexicon(NamedTuple):
 class TextBlob(Scorer):
     def __init__(self, words: Mapping[str, float]) -> None:
         super().__init__("textblob", words)
-        self._overrides = Overrides(words)
-        senses = lexicons.textblob() | {word: Sense(value) for word, value in self._overrides.weights.items()}
-        for word in self._overrides.muted:
+        self._stand_ins = StandIns(words)
+        senses = lexicons.textblob() | {word: Sense(value) for word, value in self._stand_ins.weights.items()}
+        for word in self._stand_ins.muted:
             senses.pop(word, None)
         self._lexicon = _lexicon_of(senses)
 
     def _score(self, texts: pl.Series) -> Scores:
         polarities, known = np.empty(len(texts)), np.empty(len(texts), np.bool_)
-        _assess_all(spaced(self._overrides.apply(texts)), self._lexicon, polarities, known)
+        _assess_all(spaced(self._stand_ins.apply(texts)), self._lexicon, polarities, known)
         return by_sign(polarities, known)
 
 
@@ -60,14 +70,14 @@ def _lexicon_of(senses: dict[str, Sense]) -> _Lexicon:
     return _Lexicon(table, np.array(polarities), np.array(intensities), np.array(kinds, np.uint8), lower)
 
 
-@scanner
+@outer_kernel
 def _assess_all(posts: Spaced, lexicon: _Lexicon, polarities: Floats, known: NDArray[np.bool_]) -> None:
     for post in range(len(polarities)):
         total, count = _assess(posts.text, posts.starts[post], posts.starts[post + 1], lexicon)
         polarities[post], known[post] = total / max(count, 1), count > 0
 
 
-@step
+@inner_kernel
 def _assess(text: Characters, at: int, end: int, lexicon: _Lexicon) -> tuple[float, int]:
     """The sum and number of a post's assessments. The latest stays open, as later words may alter it."""
     total, count = 0.0, 0
@@ -98,7 +108,7 @@ def _assess(text: Characters, at: int, end: int, lexicon: _Lexicon) -> tuple[flo
     return total + polarity * sign, count
 
 
-@step
+@inner_kernel
 def _token(text: Characters, start: int, lexicon: _Lexicon) -> tuple[int, int]:
     """The row and length of the token at `start`."""
     at, key = start, SEED

@@ -7,7 +7,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipeline.scoring.keys import (
+from pipeline.scoring.lexicons import pattern_module
+from pipeline.scoring.word_table import (
     SEED,
     Characters,
     Positions,
@@ -15,12 +16,11 @@ from pipeline.scoring.keys import (
     characters,
     extend,
     find,
+    inner_kernel,
     keys_of,
-    scanner,
-    step,
+    outer_kernel,
     table_of,
 )
-from pipeline.scoring.lexicons import pattern_module
 
 SPACE, SENTENCE_END = ord(" "), ord("\n")
 
@@ -85,7 +85,7 @@ def _marks(runs: list[str]) -> _Marks:
     return _Marks(table_of(keys_of(pl.Series(runs))), table_of(keys_of(pl.Series(beginnings))), openers)
 
 
-@scanner
+@outer_kernel
 def _separate(text: Characters, starts: Positions, rules: _Rules, out: Spaced, tail: Positions) -> None:
     size = out.starts[0]
     for post in range(len(starts) - 1):
@@ -110,14 +110,14 @@ def _separate(text: Characters, starts: Positions, rules: _Rules, out: Spaced, t
         out.starts[post + 1] = size
 
 
-@step
+@inner_kernel
 def _is_blank_line(text: Characters, at: int) -> bool:
     if text[at] != SENTENCE_END:
         return False
     return bool(text[at + 1] == SENTENCE_END or (text[at + 1] == _RETURN and text[at + 2] == SENTENCE_END))
 
 
-@step
+@inner_kernel
 def _chunk_end(text: Characters, start: int, rules: _Rules) -> int:
     """A chunk ends at a space, on either side of a quotation mark, and before "n't"."""
     at = start + 1
@@ -129,7 +129,7 @@ def _chunk_end(text: Characters, start: int, rules: _Rules) -> int:
     return at - 1 if contraction and at - 1 > start else at
 
 
-@step
+@inner_kernel
 def _peel(text: Characters, start: int, end: int, rules: _Rules, tail: Positions) -> tuple[int, int]:
     """Take marks off the end of a chunk. Returns where the word ends, and how many are in `tail`.
 
@@ -153,7 +153,7 @@ def _peel(text: Characters, start: int, end: int, rules: _Rules, tail: Positions
     return end, marks
 
 
-@step
+@inner_kernel
 def _is_abbreviation(text: Characters, start: int, end: int, rules: _Rules) -> bool:
     """Whether a word that ends in a dot is listed, or has the shape of "U.S." or "Mr."."""
     if end - start > _LONGEST_ABBREVIATION:
@@ -169,7 +169,7 @@ def _is_abbreviation(text: Characters, start: int, end: int, rules: _Rules) -> b
     return bool(initials or title or find(rules.abbreviations, key) != 0)
 
 
-@step
+@inner_kernel
 def _write(
     text: Characters, start: int, end: int, rules: _Rules, out: Spaced, size: int, closing: bool
 ) -> tuple[int, bool]:
@@ -187,7 +187,7 @@ def _write(
     return size + 1, bool(closing or kind & _ENDS != 0)
 
 
-@scanner
+@outer_kernel
 def _rejoin(out: Spaced, marks: _Marks) -> None:
     """Close up ": - )" in place, wherever it ends a token and lies in one sentence."""
     at = size = out.starts[0]
@@ -207,7 +207,7 @@ def _rejoin(out: Spaced, marks: _Marks) -> None:
         out.starts[post + 1] = size
 
 
-@step
+@inner_kernel
 def _run_end(text: Characters, start: int, end: int, marks: _Marks) -> int:
     key, best = SEED, start
     for at in range(start, end - 1):

@@ -8,7 +8,7 @@ import polars as pl
 from pipeline.scoring import lexicons
 from pipeline.scoring.base import Scorer, Scores, by_sign
 from pipeline.scoring.cleaning import prose
-from pipeline.scoring.overrides import Overrides
+from pipeline.scoring.stand_ins import StandIns
 
 # Each list's reader, and the weight of its strongest words.
 LISTS = {
@@ -26,13 +26,13 @@ class WordSum(Scorer):
     def __init__(self, name: str, words: Mapping[str, float]) -> None:
         super().__init__(name, words)
         read, strongest = LISTS[name]
-        self._overrides = Overrides(words)
-        weights = {word: weight for word, weight in read().items() if word not in self._overrides.muted}
-        weights |= {word: weight * strongest for word, weight in self._overrides.weights.items()}
+        self._stand_ins = StandIns(words)
+        weights = {word: weight for word, weight in read().items() if word not in self._stand_ins.muted}
+        weights |= {word: weight * strongest for word, weight in self._stand_ins.weights.items()}
         self._weights = pl.DataFrame({"word": list(weights), "weight": list(weights.values())})
 
     def _score(self, texts: pl.Series) -> Scores:
-        without_tags = self._overrides.apply(prose(texts)).str.replace_all(r"#\w+", " ")
+        without_tags = self._stand_ins.apply(prose(texts)).str.replace_all(r"#\w+", " ")
         cleaned = without_tags.str.to_lowercase().str.replace_all("’", "'")
         words = cleaned.str.extract_all(_WORD).to_frame("word").with_row_index("post").explode("word")
         found = words.join(self._weights, on="word", maintain_order="left")

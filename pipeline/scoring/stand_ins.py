@@ -10,7 +10,7 @@ import polars as pl
 _SPELL_DIGITS = str.maketrans(digits, ascii_lowercase[:10])
 
 
-class Overrides:
+class StandIns:
     """Plain words go into the lexicon. Phrases, emoji and the like are first replaced by made-up words.
 
     `weights` has the words to set, made-up ones included, and `muted` those to take out.

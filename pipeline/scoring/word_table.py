@@ -21,9 +21,9 @@ _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _HALF = np.uint64(32)
 
 # These kernels allocate nothing, so they can do without reference counting, which would double their time.
-scanner = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
+outer_kernel = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
 # For what only kernels call. Without an entry point for Python, it compiles sooner.
-step = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
+inner_kernel = kernel(_nrt=False, error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
 class Table(NamedTuple):
@@ -33,14 +33,14 @@ class Table(NamedTuple):
     rows: NDArray[np.int32]
 
 
-@step
+@inner_kernel
 def extend(key: np.uint64, value: np.uint64) -> np.uint64:
     """The key of a word with one more character, or of a phrase with one more word."""
     mixed = (key ^ value) * _MULTIPLIER
     return mixed ^ (mixed >> _HALF)
 
 
-@step
+@inner_kernel
 def _slot(table: Table, key: np.uint64) -> int:
     mask = len(table.keys) - 1
     slot = np.int64(key) & mask
@@ -49,12 +49,12 @@ def _slot(table: Table, key: np.uint64) -> int:
     return int(slot)
 
 
-@step
+@inner_kernel
 def find(table: Table, key: np.uint64) -> int:
     return int(table.rows[_slot(table, key)])
 
 
-@scanner
+@outer_kernel
 def _fill(table: Table, keys: Keys) -> None:
     for index in range(len(keys)):
         slot = _slot(table, keys[index])
@@ -76,7 +76,7 @@ def rows_of(table: Table, keys: Keys) -> NDArray[np.int32]:
     return rows
 
 
-@scanner
+@outer_kernel
 def _find_all(table: Table, keys: Keys, rows: NDArray[np.int32]) -> None:
     for index in range(len(keys)):
         rows[index] = find(table, keys[index])
@@ -90,7 +90,7 @@ def keys_of(words: pl.Series) -> Keys:
     return keys
 
 
-@scanner
+@outer_kernel
 def _spell(text: Characters, starts: Positions, keys: Keys) -> None:
     for word in range(len(keys)):
         key = SEED
@@ -111,7 +111,7 @@ def characters(texts: pl.Series) -> tuple[Characters, Positions]:
     return text, starts
 
 
-@scanner
+@outer_kernel
 def _decode(utf8: NDArray[np.uint8], text: Characters) -> None:
     """Faster than a Python string, and free of the GIL. polars has checked that the bytes are valid."""
     size = code = 0
