@@ -7,6 +7,7 @@ SELECT count(*) FROM posts WHERE topic = $topic AND posted_at < $before
 -- name: drop_bins
 DELETE FROM bins WHERE topic = $topic AND bin_start < $before;
 DELETE FROM keyword_bins WHERE topic = $topic AND bin_start < $before;
+DELETE FROM expected WHERE topic = $topic AND bin_start < $before AND bin_seconds < 3600;
 
 -- name: drop_posts
 DELETE FROM posts WHERE topic = $topic AND posted_at < $before;

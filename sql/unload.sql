@@ -3,7 +3,8 @@
 SELECT
     topic, batch_id, any_value(source) AS source, any_value(kind) AS kind, sum(rows_read) AS rows_read,
     sum(stored) AS stored, min(first_at) AS first_at, max(last_at) AS last_at, min(loaded_at) AS loaded_at,
-    any_value(file_bytes) AS file_bytes, any_value(file_hash) AS file_hash, any_value(reading) AS reading
+    any_value(file_bytes) AS file_bytes, any_value(file_hash) AS file_hash, any_value(reading) AS reading,
+    bool_or(status = 'loaded') AS was_stored
 FROM batches
 WHERE topic = coalesce($topic::VARCHAR, topic)
 GROUP BY topic, batch_id
@@ -116,7 +117,7 @@ SELECT NOT EXISTS (
 -- It is not read again until it changes, or the options that it is read with do.
 UPDATE inbox_files SET status = 'unloaded', settings = $reading
 WHERE topic = $topic AND name = $name
-    AND NOT EXISTS (FROM batches WHERE topic = $topic AND source = $name AND loaded_at > $loaded_at)
+    AND NOT EXISTS (FROM batches WHERE topic = $topic AND source = $name AND status = 'loaded' AND loaded_at > $loaded_at)
 
 -- name: remove_batches
 -- The rejects of a file that was read again belong to that reading too.
@@ -133,10 +134,17 @@ FROM (
 ) AS heirs
 WHERE topic = $topic AND rejects.batch_id = heirs.batch_id;
 
+UPDATE problems SET message = without_values(message)
+WHERE topic = $topic AND run_id IN (SELECT run_id FROM batches WHERE list_contains($batch_ids::VARCHAR[], batch_id));
+
 DELETE FROM rejects WHERE topic = $topic AND list_contains($batch_ids::VARCHAR[], batch_id);
 DELETE FROM quality_checks WHERE topic = $topic AND list_contains($batch_ids::VARCHAR[], batch_id);
 DELETE FROM deliveries WHERE topic = $topic AND list_contains($batch_ids::VARCHAR[], batch_id);
 DELETE FROM batches WHERE topic = $topic AND list_contains($batch_ids::VARCHAR[], batch_id);
+
+-- name: retry_held_files
+-- One may have been held back only because of the load that has now gone.
+DELETE FROM inbox_files WHERE topic = $topic AND status = 'held'
 
 -- name: settle_accounts
 -- What another batch counted as a duplicate, it has now stored. A batch that is partly frozen keeps what is left.

@@ -1,10 +1,13 @@
 """Reaching every copy in the warehouse's tables, through the statements of sql/erasure.sql."""
 
 import re
+from datetime import datetime
 from typing import Any, Literal
 
+from pipeline import monitor
 from pipeline.resources import named_statements
 from pipeline.warehouse.session import Connection, run
+from pipeline.warehouse.topics import mark_stale, stored_topic
 
 _QUOTED = re.compile(r"""(?s)(^|\s)["'“].*["'”]""")
 
@@ -13,6 +16,13 @@ def in_every_table(con: Connection, action: Literal["erase", "redo", "expire"], 
     for name in named_statements("erasure"):
         if name.startswith(f"{action}_"):
             run(con, f"erasure/{name}", **values)
+
+
+def analyse_again(con: Connection, topic: str, since: datetime) -> None:
+    """Posts have gone from `since` on. Even the changes that an earlier release found are redone."""
+    stored = stored_topic(con, topic)
+    monitor.reopen(con, stored.settings, max(since, stored.frozen_before or since))
+    mark_stale(con, topic, since)
 
 
 def tables_with(con: Connection, column: str) -> list[str]:

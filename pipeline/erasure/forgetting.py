@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from pipeline.erasure.copies import in_every_table
+from pipeline.erasure.copies import analyse_again, in_every_table
 from pipeline.intake.identity import hashed
 from pipeline.warehouse.session import Connection, query, registered, run
-from pipeline.warehouse.topics import mark_stale
 
 # A row that holds this much of a forgotten text is a copy of it. Less could be anyone's words.
 _OPENING_CHARACTERS = 20
@@ -123,4 +122,4 @@ def _erase_found(con: Connection) -> None:
     in_every_table(con, "erase")
     in_every_table(con, "redo")
     for topic, earliest in run(con, "forget/bury").fetchall():
-        mark_stale(con, topic, earliest)
+        analyse_again(con, topic, earliest)

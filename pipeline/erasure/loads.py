@@ -28,6 +28,7 @@ class Load:
     file_bytes: int | None
     file_hash: str | None
     reading: str | None
+    was_stored: bool  # not held back, and not unreadable
 
     def __str__(self) -> str:
         account = f"loaded {iso(self.loaded_at)}, {self.stored:,} stored"

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from pipeline import coverage, monitor
 from pipeline.clock import EPOCH
-from pipeline.erasure.copies import in_every_table, tables_with
+from pipeline.erasure.copies import analyse_again, in_every_table, tables_with
 from pipeline.erasure.loads import Load, by_topic
 from pipeline.intake.reading import reading_of
 from pipeline.resources import sql
@@ -76,31 +76,9 @@ def unload(con: Connection, topic: Topic, loads: Sequence[Load], posts_to_settle
         in_every_table(con, "redo")
         incoming.choose_versions(con, name, since)
         run(con, "unload/settle_accounts", topic=name, since=since)
-        mark_stale(con, name, since)
-    for load in loads:
-        if load.kind == "inbox":
-            reading = load.reading or reading_of(topic)
-            run(
-                con,
-                "unload/mark_inbox_file",
-                topic=name,
-                name=load.source,
-                reading=reading,
-                loaded_at=load.loaded_at,
-            )
-    floor = stored.frozen_before if outcome.frozen else None
-    partly_kept = [load for load in loads if floor and load.first_at and load.first_at < floor]
-    gone = [load.batch_id for load in loads if load not in partly_kept]
-    run(con, "unload/remove_batches", topic=name, batch_ids=gone)
-    coverage.retract(con, name, [load.batch_id for load in loads])
-    for load in partly_kept:
-        assert floor and load.first_at and load.last_at
-        seen = (load.first_at, min(load.last_at, floor))
-        run(con, "unload/shorten_batch", topic=name, batch_id=load.batch_id, until=seen[1])
-        if load.kind == "live":
-            coverage.record_pull(con, name, load.batch_id, load.source, [seen], [])
-        else:
-            coverage.record_file(con, name, load.batch_id, *seen)
+        analyse_again(con, name, since)
+    _note_inbox_files(con, topic, loads)
+    _remove_batches(con, name, loads, stored.frozen_before if outcome.frozen else None)
     if not stored.frozen_before:
         _start_where_it_now_starts(con, name, was_first_at=stored.first_at)
 
@@ -112,6 +90,32 @@ def drop(con: Connection, topic: str) -> None:
 
 def has_states(con: Connection, topic: str) -> bool:
     return bool(run(con, "unload/what_is_left", topic=topic).fetchall()[0][1])
+
+
+def _note_inbox_files(con: Connection, topic: Topic, loads: Sequence[Load]) -> None:
+    """Remember the options under which a file was stored, not those of a try that was held back."""
+    in_order = sorted(loads, key=lambda load: (load.was_stored, load.loaded_at))
+    for name, load in {load.source: load for load in in_order if load.kind == "inbox"}.items():
+        values = {"name": name, "reading": load.reading or reading_of(topic), "loaded_at": load.loaded_at}
+        run(con, "unload/mark_inbox_file", topic=topic.name, **values)
+    run(con, "unload/retry_held_files", topic=topic.name)
+
+
+def _remove_batches(con: Connection, topic: str, loads: Sequence[Load], kept_before: datetime | None) -> None:
+    """A batch that began before `kept_before` stays on record, cut short there."""
+    coverage.retract(con, topic, [load.batch_id for load in loads])
+    gone = []
+    for load in loads:
+        if not (kept_before and load.first_at and load.last_at and load.first_at < kept_before):
+            gone.append(load.batch_id)
+            continue
+        seen = (load.first_at, min(load.last_at, kept_before))
+        run(con, "unload/shorten_batch", topic=topic, batch_id=load.batch_id, until=seen[1])
+        if load.kind == "live":
+            coverage.record_pull(con, topic, load.batch_id, load.source, [seen], [])
+        else:
+            coverage.record_file(con, topic, load.batch_id, *seen)
+    run(con, "unload/remove_batches", topic=topic, batch_ids=gone)
 
 
 def _settled_the_bin(con: Connection, topic: str, loads: Sequence[Load], posts: int) -> bool:

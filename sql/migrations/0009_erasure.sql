@@ -82,7 +82,7 @@ ALTER TABLE topics ADD COLUMN failing BOOLEAN DEFAULT false;
 
 UPDATE topics
 SET
-    failing = stale_from IS NOT NULL OR unchecked_from IS NOT NULL,
+    failing = unchecked_from IS NOT NULL,
     text_expired_before = greatest(expired_before, (
         SELECT max(posted_at) + INTERVAL 1 MICROSECOND
         FROM posts
