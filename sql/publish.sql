@@ -56,6 +56,11 @@ CREATE TABLE published.posts (
 -- name: detach
 DETACH {name}
 
+-- name: is_first_of_this_format
+SELECT NOT EXISTS (
+    FROM runs WHERE status IN ('succeeded', 'failed') AND finished_at > (SELECT max(applied_at) FROM format_version)
+)
+
 -- name: previous_tables
 SELECT table_name FROM duckdb_tables() WHERE database_name = 'previous'
 

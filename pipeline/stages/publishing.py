@@ -1,6 +1,7 @@
 """Checking the outputs, then publishing the history, the reports and the alerts."""
 
 import logging
+from dataclasses import replace
 
 from pipeline import alerts, clock, reports
 from pipeline.durations import HOUR
@@ -32,6 +33,9 @@ def publish(context: Context) -> None:
                 con,
                 Problem(None, "load", "Batches were pulled but never loaded. The next run pulls them again."),
             )
+        if not home.history.exists() or run(con, "publish/is_first_of_this_format").fetchall()[0][0]:
+            # The other topics have no published results that could stand in for those that wait.
+            context = replace(context, only=None)
         # Another run may have loaded posts since this one's analysis.
         analyse_stale(context, con)
         topics = context.stored(con)
