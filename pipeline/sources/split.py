@@ -7,6 +7,7 @@ in a temporary file without a name, which even a killed run does not leave behin
 import io
 import os
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -105,6 +106,7 @@ class Split:
         )
 
     def _name(self, file: Path, value: str) -> str:
+        value = unicodedata.normalize("NFKC", value)
         name = " ".join("".join(char for char in value if char.isprintable() or char.isspace()).split())
         if len(name) > MAX_NAME:
             raise InputError(

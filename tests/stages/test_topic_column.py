@@ -24,7 +24,7 @@ def rows_of(home, table, topic):
 @pytest.mark.slow
 def test_each_value_is_a_topic_like_one_loaded_alone_and_can_be_unloaded(home, tmp_path, moodshift):
     rows = [
-        *((*row, " north" if number % 9 == 0 else "North") for number, row in enumerate(NORTH)),
+        *((*row, " \uff4eorth" if number % 9 == 0 else "North") for number, row in enumerate(NORTH)),
         *((*row, "South/West (old)") for row in SOUTH),
         ("blank", NORTH[5][1], "ann", "a post of no line at all", ""),
         ("broken", "soon", "ann", "North is better, they say", "South/West (old)"),
