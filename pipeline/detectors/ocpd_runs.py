@@ -73,6 +73,8 @@ def advance(
         best = _normalise(runs, count)
         if model.adaptive:
             _track_noise(columns, values[row])
+        for c in range(len(columns)):
+            columns[c, PREVIOUS] = values[row, c]
         if runs[best, START] > reported + model.merge_within and runs[best, FITTED] >= model.min_size:
             reported = int(runs[best, START])
             _describe(model, runs, fits, columns, count, best, alarms[n_alarms])
@@ -100,6 +102,9 @@ def _open_run(
             var_level = max(var_level, min((value[c] - columns[c, PREVIOUS]) ** 2 / columns[c, NOISE], 1e150))
         rate = model.shape * columns[c, NOISE] if model.adaptive else model.rate
         before = fits[best, c, LEVEL] + fits[best, c, SLOPE] * (position - runs[best, START])
+        if fits[best, c, SLOPE]:  # a line may run past every value
+            mean, latest = fits[best, c, MEAN], columns[c, PREVIOUS]
+            before = min(max(before, min(mean, latest)), max(mean, latest))
         fits[new, c, LEVEL] = columns[c, PREVIOUS] if model.adaptive else model.mean
         fits[new, c, RATE], fits[new, c, LOG_RATE] = rate, math.log(rate)
         fits[new, c, SLOPE], fits[new, c, MEAN], fits[new, c, BEFORE] = 0, 0, before
@@ -210,7 +215,6 @@ def _track_noise(columns: Floats, value: Floats) -> None:
         if move:
             noise += (min(move * move / 2, 9 * noise) - noise) / (columns[c, MOVES] + 1)
             columns[c, NOISE] = max(noise, 1e-200)
-        columns[c, PREVIOUS] = value[c]
 
 
 @kernel(error_model="numpy")

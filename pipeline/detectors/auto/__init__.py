@@ -42,7 +42,7 @@ class Options(MethodOptions):
 
 
 def find(points: Points, options: Options, ceiling: Ceiling | None = None) -> list[Change]:
-    """The changes. On a trend, `before` is the mean that the old segment was heading for."""
+    """The changes. On a trend, `before` is the mean that the old segment was heading for, within its data."""
     min_size = options.min_size or (3 if len(points) >= 6 else 2)
     if len(points) < max(4, 2 * min_size):
         return []
@@ -64,16 +64,16 @@ def find(points: Points, options: Options, ceiling: Ceiling | None = None) -> li
     else:
         fit = _with_count(fit, noise, min_size, options.n_changes)
     centre, unit = (centre[varying] + mean * unit[varying]), spread * unit[varying]
+    bounds = np.array([points.values.min(axis=0), points.values.max(axis=0)])
 
     def describe(segment: int, row: int) -> Change:
         expected, seen = fit.expected_and_seen(segment)
         which = spread_columns.get(row, int(np.argmax((seen - expected) ** 2 / noise.variance)))
+        column, levels = int(varying[which]), fit.before_and_after(segment, which)
+        # With the rhythm taken out, a level may lie where no value does.
+        before, after = np.clip(centre[which] + np.array(levels) * unit[which], *bounds[:, column]).tolist()
         return Change(
-            int(points.positions[row]),
-            direction_of(expected[which], seen[which]),
-            column=int(varying[which]),
-            before=float(centre[which] + expected[which] * unit[which]),
-            after=float(centre[which] + seen[which] * unit[which]),
+            int(points.positions[row]), direction_of(*levels), column=column, before=before, after=after
         )
 
     return [describe(segment, row) for segment, row in enumerate(fit.starts[1:].tolist(), start=1)]

@@ -67,6 +67,18 @@ class Fit:
             self.levels[segment] + self.slopes[segment] * (ahead - (size + 1) / 2),
         )
 
+    def before_and_after(self, segment: int, column: int) -> tuple[float, float]:
+        """The levels on each side of `segment`'s start. A trend is followed no further than its data went."""
+        start, (expected, seen) = self.starts[segment], self.expected_and_seen(segment)
+        old = self.values[self.starts[segment - 1] : start, column]
+        new = self.values[start : start + self.sizes[segment], column]
+        before = np.clip(expected[column], old.min(), old.max())
+        after = np.clip(seen[column], new.min(), new.max())
+        # Where a trend only levels off, noise would decide the direction. Its mean says which way it went.
+        if before != expected[column] and abs(after - before) < 2 * np.sqrt(self.variance[column]):
+            before = self.levels[segment - 1, column]
+        return float(before), float(after)
+
     @cached_property
     def _offsets(self) -> Floats:
         middles = self.starts + (self.sizes - 1) / 2

@@ -24,6 +24,8 @@ def tidy_numbers(values: pl.Series) -> pl.Series:
             .str.replace("^[−–]", "-")
         )
         text = text.str.replace_all(r"\s(\d{3})", "$1").str.replace(r"^\((.*)\)$|^([\d.,]+)-$", "-$1$2")
+        # Google Trends writes <1 for a little more than nothing.
+        text = text.replace({"<1": "5e-1", "< 1": "5e-1"})
     return text
 
 
