@@ -26,9 +26,10 @@ from pipeline.sources.reading import Reading
 from pipeline.sources.records.chats import chat_table
 from pipeline.sources.records.delimited import delimited_table, lines_table
 from pipeline.sources.records.json_places import bare_table, is_bare
-from pipeline.sources.records.json_records import first_batch
+from pipeline.sources.records.json_records import Nested, first_batch
 from pipeline.sources.records.rows import Table, listed
 from pipeline.sources.records.sniffing import Syntax, binary_tables, syntax_of
+from pipeline.sources.records.spread_lists import nested_records
 from pipeline.sources.times.reader import TimeReader
 from pipeline.zones import find_zone
 
@@ -48,6 +49,7 @@ def read_posts(path: Path, options: ReadOptions | None = None, *, need_time: boo
         if len(first) or len(chunk.rejects) or chunk.skipped:
             yield Chunk(first, chunk.rejects, chunk.skipped)
         yield from map(Chunk, rest)
+    reading.tell_unread()
 
 
 def post_files(
@@ -150,7 +152,13 @@ def _document_chunks(document: Document, reading: Reading) -> Iterator[Chunk]:
     elif syntax is Syntax.FEED:
         yield _feed_chunk(document, text, reading.options)
     else:
-        yield from table_chunks(_plan(chat_table(text) or _delimited(text, reading), reading), reading)
+        yield from _table_chunks(chat_table(text) or _delimited(text, reading), reading)
+
+
+def _table_chunks(table: Table, reading: Reading) -> Iterator[Chunk]:
+    if not reading.options.names_columns and (nested := nested_records(table)):
+        return JsonPosts(nested, reading).chunks(first_batch(nested))
+    return table_chunks(_plan(table, reading), reading)
 
 
 def _delimited(text: Text, reading: Reading) -> Table:
@@ -191,13 +199,13 @@ def _sheet_plans(tables: list[Table], reading: Reading) -> list[Plan]:
 
 
 def _json_chunks(text: Text, reading: Reading) -> Iterator[Chunk]:
-    first, options = first_batch(text), reading.options
+    nested, options = Nested.of(text), reading.options
+    first = first_batch(nested)
     if is_bare(first.values):
-        return table_chunks(_plan(bare_table(text, first.values), reading), reading)
-    flagged = options.text_column or options.time_column or options.id_column or options.author_column
-    network = None if flagged else find_network(first)
+        return table_chunks(_plan(bare_table(nested, first.values), reading), reading)
+    network = None if options.names_columns else find_network(first)
     if network is None:
-        return JsonPosts(text, reading).chunks(first)
+        return JsonPosts(nested, reading).chunks(first)
     reading.tell(f"JSON from {network.name}; time (zone as written), text, id and author from its fields.")
     reader = partial(TimeReader, zone=find_zone(options.timezone), day_first=options.day_first)
     return network_chunks(text, network, reader, options.extra_columns)

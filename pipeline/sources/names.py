@@ -42,7 +42,7 @@ TIME = ranking(
 )
 ID = ranking(
     "idstr restid commentid cid replyid reviewid messageid mentionid responseid tweetid statusid",
-    "id uri guid uuid resourceid documentid pk",
+    "id uri urn guid uuid resourceid documentid pk",
     "postid itemid",
     "permalink postpermalink tweeturl posturl",
 )
@@ -51,8 +51,8 @@ AUTHOR = ranking(
     "ownerusername uniqueid authoruniqueid useruniqueid userlogin authorlogin",
     "author authorname user authorscreenname fromuser auteur autor autore usuario benutzer",
     "name names displayname authordisplayname authortext account accountname poster sender sendername "
-    "influencer page pagename from fromname reviewer reviewername reviewernickname nickname authornickname "
-    "usernickname profilename userdisplayname uploader",
+    "influencer page pagename from fromname commenter reviewer reviewername reviewernickname nickname "
+    "authornickname usernickname profilename userdisplayname uploader",
     "authorid userid fromid senderid ownerid",
 )
 LANG = ranking("lang language languagecode tweetlanguage tweetlang isolanguagecode textlanguage")
@@ -62,10 +62,16 @@ URL = ranking(
     "url",
     "link",
 )
+# What a list of posts is called.
+POST_LISTS = vocabulary(
+    "posts comments replies messages reviews tweets statuses submissions questions answers articles stories",
+    "issues tickets mentions notes",
+)
 REPOST = ranking("isretweet retweet isrepost repost")
 
 # Words that make a column about something other than the post: a person, another post, or its collection.
-PEOPLE = vocabulary("user author account profile owner sender reviewer recipient developer creator")
+WRITERS = vocabulary("user author account profile owner sender reviewer commenter creator customer consumer")
+PEOPLE = WRITERS | vocabulary("recipient developer")
 COLLECTED = vocabulary("retrieved collected collection scraped scrape crawled crawl fetched exported export")
 EDITED = vocabulary("updated update edited edit modified")
 OTHER_POSTS = vocabulary(
@@ -93,6 +99,12 @@ def key(name: str) -> str:
 
 def is_known(name: str) -> bool:
     return len(name) < 60 and key(name) in _ALL
+
+
+@lru_cache(maxsize=4096)
+def is_timely(name: str) -> bool:
+    """Whether `name` has a word for a time in it."""
+    return not (TIME[0] | TIME[1] | TIME[2]).isdisjoint((key(name), *words(name)))
 
 
 def rank(name: str, groups: Ranking) -> int | None:

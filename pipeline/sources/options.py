@@ -19,6 +19,10 @@ class ReadOptions:
     encoding: str | None = None
     extra_columns: tuple[str, ...] = ()
 
+    @property
+    def names_columns(self) -> bool:
+        return bool(self.text_column or self.time_column or self.id_column or self.author_column)
+
     @classmethod
     def of(cls, topic: object) -> "ReadOptions":
         """The options that a topic's settings hold under the same names."""

@@ -1,6 +1,7 @@
 """One file's reading: what is asked of it, and what the user has been told about it."""
 
 import logging
+from collections import Counter
 from dataclasses import dataclass, field
 
 from pipeline.sources.options import ReadOptions
@@ -18,6 +19,8 @@ class Reading:
     among_others: bool = False
     # The thousand files of an archive share this, so that what holds for all of them is said once.
     told: set[str] = field(default_factory=set)
+    # Objects that look like posts and were not read, by where they lie and why.
+    unread: Counter[tuple[str, str]] = field(default_factory=Counter)
 
     def tell(self, message: str, level: int = logging.INFO) -> None:
         if message not in self.told:
@@ -26,3 +29,7 @@ class Reading:
 
     def warn(self, message: str) -> None:
         self.tell(message, logging.WARNING)
+
+    def tell_unread(self) -> None:
+        for (where, why), count in self.unread.items():
+            self.warn(f"left {count:,} object{'s' * (count > 1)} {where} unread: {why}.")

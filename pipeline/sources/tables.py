@@ -12,7 +12,7 @@ from pipeline.sources.bytes.archives import blamed_on, documents
 from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.records.delimited import delimited_table
 from pipeline.sources.records.json_places import longest_table
-from pipeline.sources.records.json_records import first_batch
+from pipeline.sources.records.json_records import Nested
 from pipeline.sources.records.rows import Table
 from pipeline.sources.records.sniffing import Syntax, binary_tables, syntax_of
 
@@ -59,7 +59,7 @@ def _text_table(text: Text) -> Table:
     if syntax is Syntax.FEED:
         raise InputError("It is a feed, not a table.")
     if syntax is Syntax.JSON:
-        if table := longest_table(text, first_batch(text)):
+        if table := longest_table(Nested.of(text)):
             return table
         raise InputError("The JSON holds no records with fields.")
     return delimited_table(text, pad_short_rows=True)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from pipeline.sources.columns.time import time_share
+from pipeline.sources.records.pieces import PACKED
 from pipeline.sources.records.rows import share
 
 _SENTENCE = r"\pL\S*\s+\S+\s+\S*\pL|[\p{Han}\p{Hiragana}\p{Thai}]{4}"
@@ -23,7 +24,9 @@ def has_words(values: pl.Series) -> bool:
     """Whether most filled cells are words: not numbers, times, addresses or placeholders."""
     cells = filled(values)
     cells = cells.filter(~cells.is_in(["[deleted]", "[removed]"]))
-    worded = cells.str.contains(r"[^\d\s.,+-]") & ~cells.str.contains(_NOT_WORDS)
+    worded = cells.str.contains(r"[^\d\s.,+-]") & (
+        ~cells.str.contains(_NOT_WORDS) | cells.str.contains(PACKED)
+    )
     return share(worded) > 0.3 and time_share(cells) < 0.5
 
 

@@ -40,6 +40,12 @@ class Field:
         further = self.parents[len(own) :] if self.parents[: len(own)] == own else self.parents
         return sum(1 if names.key(parent) in _POSTS else _UNKNOWN for parent in further)
 
+    def kin(self, text: "Field | None") -> str | None:
+        """The rest of its name, if that starts as the text's does: `comment_date` beside `comment_text`."""
+        first, *rest = names.words(self.leaf) or ("",)
+        is_kin = text and rest and first in _POSTS and names.words(text.leaf)[:1] == (first,)
+        return " ".join(rest) if is_kin else None
+
 
 @lru_cache(maxsize=16_384)
 def field_of(name: str) -> Field:

@@ -24,7 +24,7 @@ _PARTS = names.vocabulary(
 )
 
 
-class Verdict(Enum):
+class Kind(Enum):
     """What a place's objects are. The value says why they are not read."""
 
     POSTS = "posts"
@@ -32,7 +32,7 @@ class Verdict(Enum):
     HOLDERS = "a video, a page or a thread that holds the posts"
     PARTS = "attached to a post, or quoted in one"
     UNTIMED = "a text, but no time"
-    UNSURE = "sentences and a time, but no field named as a text. --text-column selects one"
+    UNSURE = "a title or sentences, and a time, but no field named as a text. --text-column selects one"
     UNFLAGGED = "a text and a time, but not in the fields that the flags name"
 
 
@@ -59,7 +59,7 @@ def _best_claim(columns: list[str]) -> Claim:
     return Claim.VAGUE_NAME if names.ranked(leaves, names.VAGUE_TEXT) else Claim.CONTENT
 
 
-def judge(table: Table, options: ReadOptions, elsewhere: list[list[str]]) -> Finding:
+def judge(place: Place, table: Table, options: ReadOptions, elsewhere: list[list[str]]) -> Finding:
     """`elsewhere` has the columns of all places. Replies need not have every flagged field of their posts."""
     size = len(table.sample) if table.sample.width else 0
     try:
@@ -67,13 +67,14 @@ def judge(table: Table, options: ReadOptions, elsewhere: list[list[str]]) -> Fin
     except NoSuchColumn as error:
         unflagged = ReadOptions(timezone=options.timezone)
         if options.text_column or options.time_column:
-            return replace(judge(table, unflagged, []), plan=None, error=error, fits_flags=False)
+            return replace(judge(place, table, unflagged, []), plan=None, error=error, fits_flags=False)
         return Finding(size, error=error)
     except InputError as error:
         return Finding(size, _best_claim(table.sample.columns), _has_time(table), error=error)
-    return Finding(
-        size, plan.columns.text.claim, bool(plan.time), plan, None if plan.time else no_time_column(table)
-    )
+    # In a list that is called "posts", the sentences are the text, whatever their field is called.
+    is_named = plan.time and place and names.key(place[-1]) in names.POST_LISTS
+    claim = Claim.NAME if is_named else plan.columns.text.claim
+    return Finding(size, claim, bool(plan.time), plan, None if plan.time else no_time_column(table))
 
 
 def _has_time(table: Table) -> bool:
@@ -107,9 +108,9 @@ def _fitted(options: ReadOptions, columns: list[str], elsewhere: list[list[str]]
 
 
 def sort_places(
-    findings: dict[Place, Finding], settled: dict[Place, Verdict], reading: Reading
-) -> dict[Place, Verdict]:
-    """A verdict on each place that has a text and is not `settled`."""
+    findings: dict[Place, Finding], settled: dict[Place, Kind], reading: Reading
+) -> dict[Place, Kind]:
+    """The kind of each place that has a text and is not `settled`."""
     texts = {place: finding for place, finding in findings.items() if finding.claim is not None}
     fitting = {place: finding for place, finding in texts.items() if finding.fits_flags}
     holders = {place for place in fitting if any(_holds(place, other, fitting) for other in fitting)}
@@ -126,28 +127,26 @@ def sort_places(
         usable = {}
     longest = max(usable, key=lambda place: (usable[place].timed, usable[place].size), default=None)
 
-    def verdict(place: Place) -> Verdict:
+    def kind(place: Place) -> Kind:
         finding = texts[place]
-        if place in usable and (finding.claim is best or (finding.claim and timed)):
+        if place in usable and finding.claim is best:
             is_alike = best or longest is None or _text(finding) == _text(usable[longest])
-            return (
-                Verdict.POSTS if is_alike and (timed or _may_stand_alone(place, usable)) else Verdict.NOTHING
-            )
+            return Kind.POSTS if is_alike and (timed or _may_stand_alone(place, usable)) else Kind.NOTHING
         if not finding.timed:
             return (
-                Verdict.UNTIMED
+                Kind.UNTIMED
                 if finding.claim is Claim.NAME and _has_word(place[-1:], _REPLIES)
-                else Verdict.NOTHING
+                else Kind.NOTHING
             )
         if not finding.fits_flags:
-            return Verdict.UNFLAGGED if finding.claim is Claim.NAME else Verdict.NOTHING
+            return Kind.UNFLAGGED if finding.claim is Claim.NAME else Kind.NOTHING
         if place in holders:
-            return Verdict.HOLDERS
-        return Verdict.UNSURE if place in candidates else Verdict.PARTS
+            return Kind.HOLDERS
+        return Kind.UNSURE if place in candidates else Kind.PARTS
 
-    found = {place: verdict(place) for place in texts if place not in settled}
+    found = {place: kind(place) for place in texts if place not in settled}
     # A list with no times yet is judged again when more of it comes.
-    return {place: said for place, said in found.items() if said is not Verdict.NOTHING}
+    return {place: said for place, said in found.items() if said is not Kind.NOTHING}
 
 
 def _text(finding: Finding) -> str | None:
@@ -169,7 +168,7 @@ def _holds(place: Place, inner: Place, findings: dict[Place, Finding]) -> bool:
     is_replies = _has_word(way, _REPLIES)
     if not way or _has_word(way, _PARTS) or not (held.timed or is_replies or way[-1] in WRAPPERS):
         return False
-    if outer.claim is not Claim.NAME:
+    if outer.claim is not Claim.NAME or (outer.plan is None and outer.size == 1):
         return (held.claim or 0) >= (outer.claim or 0) and (
             held.claim is Claim.NAME or not outer.timed or outer.size == 1
         )

@@ -35,13 +35,14 @@ class Plan:
         columns, text, sample = self.columns, self.columns.text, self.table.sample
         bodies = [name for name in text.bodies if name == text.main or sample[name].count()]
         body = " or ".join(map(repr, dict.fromkeys(name.removesuffix("[]") for name in bodies)))
-        roles = {"id": columns.id, "author": columns.author, "language": columns.lang}
+        authors = [name for name in (columns.author, *columns.other_authors) if name and sample[name].count()]
+        roles = {"id": columns.id, "author": next(iter(authors), None), "language": columns.lang}
         parts = [
             describe_time(self.time, sample, self.zone) if self.time else "no time",
             f"text from {text.title!r} and {body}" if text.title else f"text from {body}",
             *(f"{role} from {name!r}" for role, name in roles.items() if name),
         ]
-        others = [] if self.options.text_column else other_texts(sample, text)
+        others = [] if self.options.text_column else other_texts(self.table, text)
         return f"{self.table.layout}; {', '.join(parts)}" + (
             f". Not scored: {listed(others[:5])}" if others else ""
         )

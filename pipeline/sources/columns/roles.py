@@ -1,6 +1,7 @@
 """Which column holds what: by flag, else by name and content together."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 import polars as pl
 
@@ -17,7 +18,7 @@ _OWN_IDS = 0.9
 
 @dataclass(frozen=True)
 class Columns:
-    """The columns other than the time."""
+    """The columns other than the time. `other_authors` stand in where a row has no author."""
 
     text: TextColumns
     id: str | None = None
@@ -25,10 +26,11 @@ class Columns:
     lang: str | None = None
     repost: str | None = None
     url: str | None = None
+    other_authors: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
-        others = (self.id, self.author, self.lang, self.repost, self.url)
+        others = (self.id, self.author, self.lang, self.repost, self.url, *self.other_authors)
         return self.text.names + [name for name in others if name]
 
 
@@ -62,11 +64,14 @@ def choose_columns(table: Table, options: ReadOptions, taken: list[str]) -> Colu
         return _named({name: field_of(name) for name in free}, groups, post)
 
     people = _named({name: _as_person(field_of(name)) for name in free}, names.AUTHOR, post)
+    # "Name" may be a product's or a page's, so it is no stand-in for a better column.
+    people = [name for name in people if name == _best_filled(sample, people) or not _is_vague(name)]
     links = [name for name in named(names.URL) if share(sample[name].str.contains("^(?:http|/r/)")) > 0.5]
     return Columns(
         text,
         id=identity or (_id(sample, named(names.ID), text) if table.has_header else snowflakes(sample, free)),
-        author=author or _best_filled(sample, people),
+        author=author or next(iter(people), None),
+        other_authors=() if author else tuple(people[1:]),
         lang=_best_filled(sample, named(names.LANG)),
         repost=_best_filled(sample, named(names.REPOST)),
         url=_best_filled(sample, [name for name in links if _is_own(sample, name, text)]),
@@ -81,27 +86,31 @@ def snowflakes(sample: pl.DataFrame, free: list[str]) -> str | None:
 def _named(fields: dict[str, Field], groups: names.Ranking, post: Field) -> list[str]:
     """Columns of the post itself that have one of these names. A collector's wrapping comes last."""
     found = [
-        ((field.distance(post), field.wrapped < min(post.wrapped, 1), rank), name)
+        ((field.distance(post), field.wrapped < min(post.wrapped, 1), leaf == field.leaf, rank), name)
         for name, field in fields.items()
-        if (rank := names.rank(field.leaf, groups)) is not None
-        and not field.is_aside
-        and field.distance(post) < 2
+        for leaf in filter(None, (field.kin(post), field.leaf))
+        if (rank := names.rank(leaf, groups)) is not None and not field.is_aside and field.distance(post) < 2
     ]
-    return [name for _, name in sorted(found, key=lambda pair: pair[0])]
+    return list(dict.fromkeys(name for _, name in sorted(found, key=lambda pair: pair[0])))
 
 
 def _as_person(field: Field) -> Field:
     """`authorMeta.name` and `user_results.screen_name` under the names that a flat table would give them."""
-    person = (
-        [word for word in names.words(field.parents[-1]) if word not in ("meta", "results")]
-        if field.parents
-        else []
-    )
-    if len(person) != 1 or person[0] not in names.PEOPLE | {"from"}:
+    people = list(takewhile(bool, map(_person, reversed(field.parents))))
+    if not people:
         return field
-    joined = (f"{person[0]} {field.leaf}", f"author {field.leaf}")
+    joined = (f"{people[0]} {field.leaf}", f"author {field.leaf}")
     leaf = next((name for name in joined if names.rank(name, names.AUTHOR) is not None), joined[0])
-    return Field(leaf, field.parents[:-1], field.wrapped)
+    return Field(leaf, field.parents[: -len(people)], field.wrapped)
+
+
+def _person(key: str) -> str:
+    words = [word for word in names.words(key) if word not in ("meta", "results", "info")]
+    return words[0] if len(words) == 1 and words[0] in names.WRITERS | {"from"} else ""
+
+
+def _is_vague(name: str) -> bool:
+    return names.key(name) in ("name", "names", "page", "pagename")
 
 
 def _best_filled(sample: pl.DataFrame, columns: list[str]) -> str | None:

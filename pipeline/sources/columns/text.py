@@ -21,6 +21,8 @@ _REPOSTED = names.vocabulary("retweetedstatus retweetedstatusresult retweetedtwe
 _OWN_TITLES = 0.6
 # A person would not hesitate between two columns if one has so many times the other's text.
 _CLEAR_LEAD = 4
+# A survey's column is named by its question, which may have any words in it.
+_QUESTION_WORDS = 6
 
 
 class Claim(IntEnum):
@@ -80,15 +82,26 @@ def choose_text(table: Table, free: list[str]) -> TextColumns:
     if last_resort := _named(own, (names.WHOLE_TEXT, names.PLAIN_TEXT, *names.VAGUE_TEXT)):
         is_vague = names.rank(field_of(last_resort[0]).leaf, names.TEXT) is None
         return TextColumns(last_resort[0], (last_resort[0],), Claim.VAGUE_NAME if is_vague else Claim.NAME)
+    if labelled := [name for name in own if _is_mislabelled(sample[name])]:
+        return _from_content(table, labelled)
     if len(free) == 1 and _may_be_text(free[0]) and sample[free[0]].str.contains(r"\pL").any():
         return TextColumns(free[0], (free[0],), Claim.CONTENT)
     raise NoSuchColumn(f"No column looks like the text. It has {listed(sample.columns)}. Pass --text-column.")
 
 
-def other_texts(sample: pl.DataFrame, chosen: TextColumns) -> list[str]:
-    """Columns that are named as texts and hold sentences which the chosen ones lack: answers, quotes."""
+def _is_mislabelled(values: pl.Series) -> bool:
+    """Whether a column such as "status" has sentences, and is about neither a person nor another post."""
+    words = names.words(field_of(values.name).leaf)
+    is_own = names.ASIDE.isdisjoint(words) and {"name", "names", "id"}.isdisjoint(words)
+    return is_own and is_prose(values) and not is_category(values)
+
+
+def other_texts(table: Table, chosen: TextColumns) -> list[str]:
+    """Columns that may be texts too, and hold sentences which the chosen ones lack: answers, quotes."""
+    sample, by_content = table.sample, chosen.claim is Claim.CONTENT
     read = sample.select(pl.concat_str(map(pl.col, chosen.names), ignore_nulls=True)).to_series()
-    hinted = [name for name in sample.columns if name not in chosen.names and _is_hinted(name)]
+    others = [name for name in sample.columns if name not in chosen.names]
+    hinted = [name for name in others if _is_hinted(name) or (by_content and _may_be_text(name))]
     prose = [name for name in hinted if is_prose(sample[name]) and not is_category(sample[name])]
     return [name for name in prose if not _repeats(sample[name], read)]
 
@@ -105,7 +118,13 @@ def _named(columns: list[str], groups: names.Ranking) -> list[str]:
 
 def _may_be_text(name: str) -> bool:
     leaf = field_of(name).leaf
-    return _LABELS.isdisjoint(names.words(leaf)) and names.rank(leaf, names.AUTHOR + names.ID) is None
+    words = names.words(leaf)
+    if "?" in leaf or len(words) >= _QUESTION_WORDS:
+        return True
+    # The last word says what a column is: "Customer Review" is a review, and "Review Status" a status.
+    if words and words[-1] in names.PLAIN_TEXT:
+        words = tuple(word for word in words if word not in ("user", "customer", "consumer", "status"))
+    return _LABELS.isdisjoint(words) and names.rank(leaf, names.AUTHOR + names.ID) is None
 
 
 def _is_hinted(name: str) -> bool:
@@ -130,16 +149,17 @@ def _from_named(sample: pl.DataFrame, free: list[str], named: list[str], usable:
         or (filled(sample[name]).is_empty() and _standing(name) <= _standing(best))
     ]
     main = max(bodies, key=lambda name: len(filled(sample[name])))
-    reposted = _reposted(free)
+    reposted = _reposted(free, field_of(main))
     return TextColumns(main, (*reposted, *bodies), reposted=reposted)
 
 
-def _reposted(columns: list[str]) -> tuple[str, ...]:
+def _reposted(columns: list[str], post: Field) -> tuple[str, ...]:
     """A retweet's own text is cut short. These columns have the original's."""
+    depth = len(post.parents)
     originals = {
-        name: Field(field.leaf, field.parents[1:])
+        name: Field(field.leaf, field.parents[depth + 1 :])
         for name, field in zip(columns, map(field_of, columns), strict=True)
-        if field.parents and names.key(field.parents[0]) in _REPOSTED
+        if len(field.parents) > depth and names.key(field.parents[depth]) in _REPOSTED
     }
     texts = {name: names.rank(field.leaf, names.TEXT[:3]) for name, field in originals.items()}
     own = [name for name, field in originals.items() if not field.is_aside and field.distance() <= 2]

@@ -75,6 +75,7 @@ def choose_time(table: Table, flag: str | None, post: Field | None = None) -> Ti
     found = [name for name in nearest if has_clock(sample[name])] or nearest or _by_content(sample, standings)
     if not found:
         return None
+    found = [name for name in found if name in named and field_of(name).kin(post)] or found
     rivals = [name for name in found if standings[name] == min(map(standings.__getitem__, found))]
     best = only_time(sample, [name for name in rivals if time_share(sample[name]) > 0.5] or rivals)
     time = with_clock(table, best)

@@ -8,9 +8,8 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
-from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.chunk import Chunk, NoPosts, reject_frame
-from pipeline.sources.columns.places import Finding, Verdict, has_named_field, judge, sort_places
+from pipeline.sources.columns.places import Finding, Kind, has_named_field, judge, sort_places
 from pipeline.sources.networks.records import Record
 from pipeline.sources.posts.from_tables import NOTICES, RowReader
 from pipeline.sources.reading import Reading
@@ -18,10 +17,9 @@ from pipeline.sources.records.json_fields import Paths, field_paths, picked_rows
 from pipeline.sources.records.json_places import Gathered, Group, is_notice, place_table, spelled
 from pipeline.sources.records.json_records import (
     Batch,
+    Nested,
     Place,
-    batches,
     decode_lines,
-    is_json_lines,
     line_blocks,
     nesting_limit,
 )
@@ -49,11 +47,11 @@ class _Source:
 class JsonPosts:
     """Judges each place when its first objects come, and reads those that hold posts in the file's order."""
 
-    def __init__(self, text: Text, reading: Reading) -> None:
-        self._text = text
+    def __init__(self, nested: Nested, reading: Reading) -> None:
+        self._nested = nested
         self._reading = reading
         self._findings: dict[Place, Finding] = {}
-        self._verdicts: dict[Place, Verdict] = {}
+        self._kinds: dict[Place, Kind] = {}
         self._sources: dict[Place, _Source] = {}
         self._columns: dict[Place, list[str]] = {}
         self._samples: dict[Place, list[Record]] = {}
@@ -67,34 +65,33 @@ class JsonPosts:
             # In a file of several lists, the one with the posts may come late.
             if not (self._sources or notices or any(first.places)):
                 raise self._failure()
-            if list(groups) == list(self._sources) == [()] and is_json_lines(self._text.head):
-                for block, lines in line_blocks(self._text):
+            if list(groups) == list(self._sources) == [()] and self._nested.lines:
+                for block, lines in line_blocks(self._nested.lines):
                     yield self._flat_chunk(block, lines) or self._chunk(decode_lines(block, lines))
             else:
-                yield from map(self._chunk, batches(self._text))
+                yield from map(self._chunk, self._nested.batches())
         if not (self._sources or notices):
             raise self._failure()
         for source in self._sources.values():
             source.reader.finish()
         for place, count in self._unread.items():
-            objects = "1 object" if count == 1 else f"{count:,} objects"
-            self._reading.warn(f"left {objects} {spelled(place)} unread: {self._verdicts[place].value}.")
+            self._reading.unread[spelled(place), self._kinds[place].value] += count
 
     def _consider(self, groups: dict[Place, Group]) -> None:
         """Judge the places that are new, or that had nothing like posts and now have other fields."""
-        waiting = {p: g.records[: limits.SAMPLE_ROWS] for p, g in groups.items() if p not in self._verdicts}
+        waiting = {p: g.records[: limits.SAMPLE_ROWS] for p, g in groups.items() if p not in self._kinds}
         columns = {place: list(field_paths(records)[0]) for place, records in waiting.items()}
         named = [place for place in columns if has_named_field(columns[place])]
         for place in named if named or self._sources else columns:
             if columns[place] != self._columns.get(place):
                 self._columns[place], self._samples[place] = columns[place], waiting[place]
-                table, _ = place_table(self._text, place, waiting[place])
+                table, _ = place_table(self._nested, place, waiting[place])
                 elsewhere = [*columns.values(), *self._columns.values()]
-                self._findings[place] = judge(table, self._reading.options, elsewhere)
-        for place, verdict in sort_places(self._findings, self._verdicts, self._reading).items():
-            self._verdicts[place] = verdict
+                self._findings[place] = judge(place, table, self._reading.options, elsewhere)
+        for place, kind in sort_places(self._findings, self._kinds, self._reading).items():
+            self._kinds[place] = kind
             finding, records = self._findings[place], self._samples.pop(place)
-            if verdict is Verdict.POSTS:
+            if kind is Kind.POSTS:
                 if finding.plan is None:
                     raise finding.error or self._failure()
                 reader = RowReader(finding.plan, self._reading)
@@ -134,7 +131,7 @@ class JsonPosts:
                 chunks.append(self._sources[place].reader.chunk(rows, order))
             else:
                 chunks.append(Chunk(skipped=group.notices))
-                if self._verdicts.get(place, Verdict.NOTHING) is not Verdict.NOTHING:
+                if self._kinds.get(place, Kind.NOTHING) is not Kind.NOTHING:
                     self._unread[place] += len(group.records)
         posts = [chunk.posts for chunk in chunks if len(chunk.posts)]
         return Chunk(
@@ -164,8 +161,8 @@ class JsonPosts:
         """Choose the columns again, now that records of another kind have turned up."""
         source = self._sources[place]
         records = odd + source.records
-        table, paths = place_table(self._text, place, records)
-        plan = judge(table, source.reader.plan.options, []).plan
+        table, paths = place_table(self._nested, place, records)
+        plan = judge(place, table, source.reader.plan.options, []).plan
         if plan and bool(plan.time) == bool(source.reader.plan.time):
             source.reader = RowReader(plan, self._reading, source.reader)
         source.paths, source.records = {**source.paths, **paths}, records[: limits.SAMPLE_ROWS]

@@ -18,7 +18,7 @@ from pipeline.sources.posts.addresses import TWEET
 from pipeline.sources.posts.assemble import assemble
 from pipeline.sources.posts.former import FormerReader
 from pipeline.sources.posts.ids import are_rounded, is_damaged, usable_ids
-from pipeline.sources.posts.texts import without_markup
+from pipeline.sources.posts.texts import unpacked, without_markup
 from pipeline.sources.reading import Reading
 from pipeline.sources.records.rows import Rows
 from pipeline.sources.times.reader import TimeReader
@@ -92,7 +92,7 @@ class RowReader:
         def written() -> Iterator[pl.Series]:
             return (time.written(_posts_only(rows, plan).cells) for rows in plan.table.read(time.names))
 
-        return TimeReader(written, plan.zone, plan.options.day_first, in_order=plan.table.in_order)
+        return TimeReader(written, plan.zone, plan.options.day_first, hints=plan.table.hints)
 
     def _find_rounding(self) -> Rounding | None:
         plan, sample = self.plan, self.plan.table.sample
@@ -131,7 +131,7 @@ class RowReader:
                 "line": rows.lines.cast(pl.Int64),
                 "id": reddit.full_names(ids, plan.table.sample.columns, columns.id, columns.text.bodies),
                 "time": plan.time.written(cells) if plan.time else nothing,
-                "author": column(columns.author),
+                "author": reduce(_or_else, map(column, columns.other_authors), column(columns.author)),
                 "text": _texts(cells, columns.text),
                 "lang": column(columns.lang),
                 "repost": reduce(
@@ -164,12 +164,16 @@ def _posts_only(rows: Rows, plan: Plan) -> Rows:
     )
 
 
+def _or_else(first: pl.Series, second: pl.Series) -> pl.Series:
+    return first.zip_with(first.fill_null("") != "", second)
+
+
 def _texts(cells: pl.DataFrame, columns: TextColumns) -> pl.Series:
     if columns.names == [columns.main]:
-        return without_markup(cells[columns.main])
+        return without_markup(unpacked(cells[columns.main]))
 
     def said(name: str) -> pl.Series:
-        text = without_markup(cells[name])
+        text = without_markup(unpacked(cells[name]))
         return text.set(text.str.strip_chars().is_in(["", *reddit.GONE]).fill_null(False), None)
 
     body = reduce(pl.Series.fill_null, map(said, columns.bodies))

@@ -1,11 +1,17 @@
 """A post's text as its author wrote it, whatever the export did to it."""
 
+import ast
 import html
 import html.entities
+import json
 import re
 from contextlib import suppress
+from warnings import catch_warnings, simplefilter
 
 import polars as pl
+
+from pipeline.sources.chunk import storable
+from pipeline.sources.records.pieces import PACKED, joined
 
 _GONE = ["", "[deleted]", "[removed]"]
 _COMMON = {
@@ -71,6 +77,22 @@ def _repair(text: str) -> str:
     from ftfy import fix_encoding
 
     return fix_encoding(text)
+
+
+def unpacked(texts: pl.Series) -> pl.Series:
+    """`texts` with the words in place of a list of pieces or of bytes that a script wrote into a cell."""
+    rows = texts.str.contains(PACKED).arg_true()
+    return texts.clone().scatter(rows, list(map(_unpack, texts.gather(rows)))) if len(rows) else texts
+
+
+def _unpack(cell: str) -> str:
+    for parse in (json.loads, ast.literal_eval):
+        with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError), catch_warnings():
+            simplefilter("ignore")
+            pieces = parse(f"[{cell}]")
+            words = pieces[0].decode(errors="replace") if type(pieces[0]) is bytes else joined(pieces)
+            return storable(words)
+    return cell
 
 
 def without_markup(texts: pl.Series) -> pl.Series:

@@ -15,9 +15,13 @@ import polars as pl
 from pipeline.sources import limits
 from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.records.rows import Rows, Table, text_frame
+from pipeline.sources.times.reader import Hint
 
 _MARKS = "\u200e\u200f\u202a\u202b\u202c\u2066\u2067\u2068\u2069\ufeff"
-_DATE = r"\d{1,4}\u200f?[-/.年년] ?\d{1,2}\u200f?[-/.月월] ?\d{1,4}[.日일]?"
+_DATE = (
+    r"\d{1,4}\u200f?[-/.年년] ?\d{1,2}\u200f?[-/.月월] ?\d{1,4}[.日일]?"
+    r"|\d{1,2}[-. ]{1,2}[^\W\d]{3,10}\.?[-, ]{1,2}\d{2,4}|[^\W\d]{3,10}\.? \d{1,2}, \d{4}"
+)
 _CLOCK = r"\d{1,2}(?:[:.]| h )\d\d(?:[:.]\d\d)?"
 _WORDS = r"[^\d\[\]:\n;\t|\"<>–—-]{0,20}?"
 _STAMP = (
@@ -28,7 +32,8 @@ _OPENING = re.compile(
     rf"^(?P<marks>[{_MARKS}]*)[ ]*(?P<bracket>\[)?[{_MARKS}]*{_STAMP}(?(bracket)\]:? ?|(?: [-–—] |: ))"
 )
 # A notice may quote a group's subject, colon and all.
-_SPOKEN = re.compile(r"(?s)(?:<(?P<nick>[^<>\s]+)> |(?P<author>[^:\n\"“„«]{1,80}):(?: |\n|$))(?P<body>.*)")
+_NAME = r"""(?:[^:\n"“„«]|["“„«][^:\n"“”»]{1,40}["“”»]){1,80}"""
+_SPOKEN = re.compile(rf"(?s)(?:<(?P<nick>[^<>\s]+)> |(?P<author>{_NAME}):(?: |\n|$))(?P<body>.*)")
 
 _HALVES = {
     "am": "am vorm morgens 上午 早上 清晨 凌晨 午前 오전 ص öö πμ sa pg fm de dop "
@@ -50,8 +55,14 @@ _PLACEHOLDER = re.compile(
     r"|dit bericht is verwijderd\.?|pesan ini (?:telah )?dihapus\.?|данное сообщение удалено\.?)(?:\n|$)"
 )
 _REMARK = re.compile(r"\s\u200e?<[^\W\d][^<>\n=]* [^<>\n=]*>$")
-_APPENDIX = re.compile(r"(?s)(?:^|\n)(?:\{(?:Attachments|Embed|Reactions|Stickers)\}|={20,})\n.*")
-_PREAMBLE_LINES = 12
+_APPENDIX = re.compile(
+    r"(?s)(?:^|\n)(?:\{(?:Attachments|Embed|Reactions|Stickers|Components|Forwarded Message)\}|={20,})\n.*"
+)
+_NOTICE = re.compile(
+    r"Messages and calls are end-to-end encrypted\.|(?:Joined the server|Pinned a message)\.$"
+)
+_RULE = "=" * 20
+_PREAMBLE_LINES = 40
 _COLUMNS = ["time", "text", "author", "before the first comma", "after the first comma"]
 
 
@@ -74,7 +85,7 @@ def chat_table(text: Text) -> Table | None:
     lines = [line for line in text.head[: limits.MB].split("\n") if line.strip()]
     start = next((n for n, line in enumerate(lines[:_PREAMBLE_LINES]) if _OPENING.match(line)), None)
     # A table's header has separators, and a post in it may quote a chat.
-    if start is None or any(re.search(r"\S,\S|[\t;|]", line) for line in lines[:start]):
+    if start is None or (_RULE not in lines[0] and any(re.search(r"\S,\S|[\t;|]", s) for s in lines[:start])):
         return None
     first = list(islice(_messages(lines), limits.SAMPLE_ROWS))
     name_alone = start > 0 and all(message.opening["bracket"] and message.more for message in first)
@@ -82,7 +93,11 @@ def chat_table(text: Text) -> Table | None:
         return None
     read = partial(_read, text, name_alone and not all(_SPOKEN.match(message.said) for message in first))
     sample = pl.concat([text_frame([], _COLUMNS[:3]), next(read(_COLUMNS[:3], limits.SAMPLE_ROWS)).cells])
-    return Table("chat log", sample, read, former=(_COLUMNS[3], _COLUMNS[4]), in_order=True)
+    # Dates with dots or dashes seldom have the month first.
+    has_slashes = "/" in (first[0].opening["date"] or first[0].opening["date2"])
+    hints = Hint.IN_ORDER if has_slashes else Hint.USUALLY_DAY_FIRST
+    layout = f"chat log, after {start} line{'s' * (start > 1)} with no date" if start else "chat log"
+    return Table(layout, sample, read, former=(_COLUMNS[3], _COLUMNS[4]), hints=hints)
 
 
 def _messages(lines: Iterator[str] | list[str]) -> Iterator[_Message]:
@@ -125,6 +140,8 @@ def _cells(message: _Message, name_alone: bool) -> list[str] | None:
     elif body.startswith("\u200e") and not _PLACEHOLDER.match(body[1:]):
         return None
     body = _REMARK.sub("", body.strip(_MARKS + " "))
+    if _NOTICE.match(body):
+        return None
     if placeholder := _PLACEHOLDER.match(body):
         body = body[placeholder.end() :]
     before, _, after = message.opening.string.partition(",")
@@ -135,13 +152,10 @@ def _time(opening: re.Match[str]) -> str:
     """The date and clock in a spelling that `times` reads. An unknown word stays, and gets it rejected."""
     date, clock = opening["date"] or opening["date2"], opening["clock"] or opening["clock2"]
     numbers = [_ascii(part) for part in re.findall(r"\d+", date)]
-    if len(numbers[0]) == 4 or (date[-1] in ".日일" and len(numbers[2]) < 4):
-        date = _iso(*numbers)
-    elif "/" not in date:
-        # Only dates with slashes are written with the month first.
-        date = _iso(*numbers[::-1])
-    else:
-        date = "/".join(numbers)
+    if len(numbers) == 3:
+        # "25. 3. 14." has the year first in Korean and last in Croatian.
+        is_year_first = len(numbers[0]) == 4 or bool(re.search("[日일]|오[전후]", opening[0]))
+        date = _iso(*numbers) if is_year_first else "/".join(numbers)
     clock = ":".join(_ascii(part) for part in re.findall(r"\d+", clock))
     around = (opening["before"], opening["after"], opening["after2"])
     word = "".join(_half_word(part) for part in around if part)

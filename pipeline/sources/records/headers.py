@@ -63,6 +63,10 @@ def find_header(rows: list[list[str]]) -> Header:
 def _header_rows(rows: list[list[str]], header: int) -> list[int]:
     """The header and the rows next to it that describe the same columns, as a survey tool writes them."""
 
+    def is_json(position: int) -> bool:
+        row = rows[position] if position < len(rows) else []
+        return len(row) > 1 and all(re.match(r"""\{\s*["']""", cell) for cell in row)
+
     def describes(position: int) -> bool:
         row = rows[position] if 0 <= position < len(rows) else []
         if len(row) != len(rows[header]) or position == header:
@@ -70,7 +74,8 @@ def _header_rows(rows: list[list[str]], header: int) -> list[int]:
         restated = sum(
             a != b and names.key(a) == names.key(b) != "" for a, b in zip(row, rows[header], strict=True)
         )
-        return restated >= 2 or all(re.match(r"""\{\s*["']""", cell) for cell in row)
+        # Between the names and a row of JSON lie the labels, in any language.
+        return restated >= 2 or is_json(position) or (position == header + 1 and is_json(header + 2))
 
     above = takewhile(describes, range(header - 1, header - 3, -1))
     return sorted([*above, *takewhile(describes, range(header, header + 3))])

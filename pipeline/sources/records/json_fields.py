@@ -12,6 +12,7 @@ from pipeline.errors import InputError
 from pipeline.sources import limits, names
 from pipeline.sources.networks.records import Record, as_json, as_strings
 from pipeline.sources.records.json_records import decode_lines, keep_long_digits
+from pipeline.sources.records.pieces import joined
 from pipeline.sources.records.rows import PIECES, Rows
 
 Path = tuple[str, ...]
@@ -19,7 +20,6 @@ Paths = dict[str, Path]
 
 _DEPTH = 10
 _FORMER_DEPTH = 5
-_PIECE_KEYS = ("text", "plain_text", "content", "value", "emojiText")
 
 
 def field_paths(records: list[Record]) -> tuple[Paths, list[str]]:
@@ -50,26 +50,13 @@ def is_pieces(key: str, items: list[Any]) -> bool:
     if not items or not _may_be_pieces(key):
         return False
     objects = [item for item in items if type(item) is dict]
-    is_dated = any(_is_time_key(name) for item in objects for name in item)
-    return not is_dated and any(type(item) is str or _piece(item) for item in items)
+    is_dated = any(names.is_timely(name) for item in objects for name in item)
+    return not is_dated and any(type(item) is str or joined(item) for item in items)
 
 
 @lru_cache(maxsize=4096)
 def _may_be_pieces(key: str) -> bool:
     return names.key(key) in ("runs", "richtext") or names.rank(key, names.TEXT[:3]) is not None
-
-
-@lru_cache(maxsize=4096)
-def _is_time_key(key: str) -> bool:
-    return not (names.TIME[0] | names.TIME[1] | names.TIME[2]).isdisjoint((names.key(key), *names.words(key)))
-
-
-def _piece(item: Any) -> str:
-    if type(item) is dict:
-        return _piece(next((item[key] for key in _PIECE_KEYS if key in item), None))
-    if type(item) is list:
-        return "".join(map(_piece, item))
-    return item if type(item) is str else ""
 
 
 def is_one_object(holder: Record, items: list[Any]) -> bool:
@@ -83,11 +70,22 @@ def is_one_object(holder: Record, items: list[Any]) -> bool:
 
 
 def is_keyed_list(value: Record) -> bool:
-    """Whether an object is a list of records, each under its id."""
-    for key, item in value.items():
-        if type(item) is not dict or not is_id(key):
+    """Whether an object is a list of records, each under its id. An id may look like any word."""
+    for item in value.values():
+        if type(item) is not dict:
             return False
-    return bool(value)
+    if 2 * sum(map(is_id, value)) > len(value):
+        return True
+    return len(value) > 1 and all(_is_post(item) and not _is_role(key) for key, item in value.items())
+
+
+def _is_post(record: Record) -> bool:
+    has_text = any(type(value) is str and _may_be_pieces(key) for key, value in record.items())
+    return has_text and any(map(names.is_timely, record))
+
+
+def _is_role(key: str) -> bool:
+    return _may_be_pieces(key) or not names.ASIDE.isdisjoint(names.words(key))
 
 
 def is_id(key: str) -> bool:
@@ -112,7 +110,7 @@ def _column(name: str, outermost: list[Any], path: Path) -> pl.Series:
     values = outermost
     for key in path[1:]:
         if key == PIECES:
-            values = [_piece(value) if type(value) is list else None for value in values]
+            values = [joined(value) if type(value) is list else None for value in values]
         else:
             values = [
                 value.get(key)

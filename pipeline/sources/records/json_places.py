@@ -13,7 +13,6 @@ from typing import Any
 import polars as pl
 
 from pipeline.sources import limits, names
-from pipeline.sources.bytes.decoding import Text
 from pipeline.sources.chunk import Reject
 from pipeline.sources.networks.records import Record, as_json
 from pipeline.sources.records.json_fields import (
@@ -25,7 +24,7 @@ from pipeline.sources.records.json_fields import (
     is_one_object,
     is_pieces,
 )
-from pipeline.sources.records.json_records import Batch, Place, batches
+from pipeline.sources.records.json_records import Batch, Nested, Place, first_batch
 from pipeline.sources.records.json_shapes import from_columns
 from pipeline.sources.records.rows import Rows, Table
 
@@ -40,6 +39,7 @@ _DECORATION = frozenset(
 _NOTICES = names.vocabulary(
     *(f"{room}_{event}" for room in ("channel", "group") for event in ("join", "leave", "topic", "purpose")),
     "channel_name channel_archive channel_unarchive bot_add bot_remove pinned_item reminder_add",
+    "message_changed message_deleted tombstone",
     "GuildMemberJoin ChannelPinnedMessage ChannelNameChange ChannelIconChange RecipientAdd RecipientRemove",
     "ThreadCreated",
 )
@@ -132,16 +132,16 @@ def spelled(place: Place) -> str:
     return f"under {'.'.join(place)!r}" if place else "at the top"
 
 
-def place_table(text: Text, place: Place, records: list[Record]) -> tuple[Table, Paths]:
+def place_table(source: Nested, place: Place, records: list[Record]) -> tuple[Table, Paths]:
     """The objects of `place` as a table with the fields that `records` have, and each column's path."""
     sample = records[: limits.SAMPLE_ROWS]
     paths, added = field_paths(sample)
-    layout = f"JSON, {spelled(place)}" if place else "JSON"
-    return Table(layout, cells_of(sample, paths), partial(_read, text, place, paths), added=added), paths
+    layout = f"{source.layout}, {spelled(place)}" if place else source.layout
+    return Table(layout, cells_of(sample, paths), partial(_read, source, place, paths), added=added), paths
 
 
-def _read(text: Text, place: Place, paths: Paths, wanted: list[str]) -> Iterator[Rows]:
-    for batch in batches(text):
+def _read(source: Nested, place: Place, paths: Paths, wanted: list[str]) -> Iterator[Rows]:
+    for batch in source.batches():
         found = Gathered(batch)
         rows = found.groups[place].rows({name: paths[name] for name in wanted})
         yield Rows(rows.cells, rows.lines, rows.content, found.rejects, rows.skipped)
@@ -153,13 +153,13 @@ def is_bare(values: list[Any]) -> bool:
     return not any(isinstance(value, dict) for value in first)
 
 
-def bare_table(text: Text, values: list[Any]) -> Table:
+def bare_table(source: Nested, values: list[Any]) -> Table:
     def numbered(items: list[Any]) -> list[Record]:
         rows = (value if isinstance(value, list) else [value] for value in items)
         return [{str(n): cell for n, cell in enumerate(row, 1)} for row in rows]
 
     def read(wanted: list[str]) -> Iterator[Rows]:
-        for batch in batches(text):
+        for batch in source.batches():
             rows = Group(numbered(batch.values), list(batch.lines)).rows(
                 {name: paths[name] for name in wanted}
             )
@@ -169,13 +169,14 @@ def bare_table(text: Text, values: list[Any]) -> Table:
     return Table("JSON", cells_of(numbered(values), paths), read, has_header=False)
 
 
-def longest_table(text: Text, first: Batch) -> Table | None:
+def longest_table(source: Nested) -> Table | None:
     """The outermost list of records, for a reader that wants one table. Of several, the longest."""
+    first = first_batch(source)
     if is_bare(first.values):
-        table = bare_table(text, first.values)
+        table = bare_table(source, first.values)
         return table if table.sample.width else None
     groups = Gathered(first).groups
-    tables = {place: place_table(text, place, group.records)[0] for place, group in groups.items()}
+    tables = {place: place_table(source, place, group.records)[0] for place, group in groups.items()}
     filled = {place: table for place, table in tables.items() if table.sample.width}
     lists = [place for place in filled if len(groups[place].records) > 1] or list(filled)
     outermost = [

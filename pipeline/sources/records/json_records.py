@@ -2,9 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import starmap
 from typing import Any
 
@@ -20,7 +21,7 @@ _REMARK = r"//[^\n]*+|```\w*+"
 # The account archive is a script that assigns an array to a name.
 JSON_START = re.compile(
     rf"(?:\s|{_REMARK})*+(?:window\.[\w.]+\s*=\s*)?"
-    r"""(?=\{\s*["}]|\[\s*(?:[{\]]|\[\s*[-\d"{\[]|"[^"\n]*"\s*,|(?:null|NaN|-?\d[\d.eE+-]*)\s*,))"""
+    r"""(?=\{\s*["}]|\[\s*(?:[{\]]|\[\s*[-\d"{\[]|"[^"\n]*"\s*,|(?:null|NaN|-?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?)\s*,))"""
 )
 _SPACE = re.compile(rf"(?:[\s,;\ufeff\x1a\x00]++|{_REMARK})*+")
 _BROKEN_IN_A_ROW = 1000
@@ -60,6 +61,19 @@ class Batch:
     places: Sequence[Place] = ()
 
 
+@dataclass(frozen=True)
+class Nested:
+    """Records that may hold others. `batches` starts anew at each call. `lines` is set for JSON lines."""
+
+    layout: str
+    batches: Callable[[], Iterator[Batch]]
+    lines: Text | None = None
+
+    @classmethod
+    def of(cls, text: Text) -> "Nested":
+        return cls("JSON", partial(batches, text), text if is_json_lines(text.head) else None)
+
+
 def is_json_lines(head: str) -> bool:
     """Whether most of the first lines are objects by themselves. The very first may be broken."""
     lines = [line.rstrip() for line in head.split("\n", 50)[:50] if line.strip()]
@@ -75,10 +89,10 @@ def batches(text: Text) -> Iterator[Batch]:
             yield from _Walker(text).batches()
 
 
-def first_batch(text: Text) -> Batch:
-    """The first values in `text`, to judge its layout by."""
+def first_batch(source: Nested) -> Batch:
+    """The first values of `source`, to judge its layout by."""
     rejects: list[Reject] = []
-    for batch in batches(text):
+    for batch in source.batches():
         if batch.values:
             first = slice(None if any(batch.places) else limits.SAMPLE_ROWS)
             return Batch(batch.values[first], batch.lines[first], [], batch.places[first])

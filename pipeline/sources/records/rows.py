@@ -8,6 +8,7 @@ import polars as pl
 from pipeline.errors import suggest
 from pipeline.sources import names
 from pipeline.sources.chunk import NoPosts, Reject
+from pipeline.sources.times.reader import Hint
 
 # Ends the name of a column whose texts were lists of pieces.
 PIECES = "[]"
@@ -30,7 +31,7 @@ class Rows:
 class Table:
     """`sample` has the first rows, with every column. `read` streams the named columns, from the start.
 
-    `notes` are what further header rows say of each column. `in_order` promises that time never runs back.
+    `notes` are what further header rows say of each column. `hints` are about the dates.
     1.0 did not see the `added` columns, and took a chat log's time and text from the `former` two.
     """
 
@@ -41,7 +42,7 @@ class Table:
     separator: str | None = None
     first_line: int = 1
     notes: Notes = field(default_factory=dict)
-    in_order: bool = False
+    hints: Hint = Hint.NONE
     added: Sequence[str] = ()
     former: tuple[str, str] | None = None
 

@@ -7,6 +7,7 @@ the month comes first, and which pass through the repeated hour of a clock chang
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from datetime import UTC, tzinfo
+from enum import Flag, auto
 from functools import cached_property
 
 import numpy as np
@@ -61,11 +62,16 @@ def why_unreadable(values: pl.Series) -> list[str]:
     return reasons
 
 
-class TimeReader:
-    """Reads one column piece by piece, in order. `rescan` gives all of it anew, and is seldom needed.
+class Hint(Flag):
+    """What a format promises of its dates, which may tell the day from the month."""
 
-    `in_order` promises that time never runs back, which may tell the day from the month.
-    """
+    NONE = 0
+    IN_ORDER = auto()
+    USUALLY_DAY_FIRST = auto()
+
+
+class TimeReader:
+    """Reads one column piece by piece, in order. `rescan` gives all of it anew, and is seldom needed."""
 
     def __init__(
         self,
@@ -73,13 +79,13 @@ class TimeReader:
         zone: tzinfo = UTC,
         day_first: bool | None = None,
         *,
-        in_order: bool = False,
+        hints: Hint = Hint.NONE,
         quiet: bool = False,
     ) -> None:
         self._rescan = rescan
         self._zone = zone
         self._day_first = day_first
-        self._in_order = in_order
+        self._hints = hints
         self._quiet = quiet
         self._rows_read = 0
 
@@ -116,7 +122,10 @@ class TimeReader:
         votes = np.zeros(2, np.int64)
         for values in self._rescan():
             votes += _order_votes(read_stamps(values, self._zone))
-        if not votes.any() and self._in_order and (by_sequence := self._order_by_sequence()) is not None:
+        if not votes.any() and Hint.USUALLY_DAY_FIRST in self._hints:
+            return True
+        in_order = Hint.IN_ORDER in self._hints
+        if not votes.any() and in_order and (by_sequence := self._order_by_sequence()) is not None:
             log.warning(
                 "Dates such as %r are read %s first, as their sequence suggests. If that is wrong, pass %s.",
                 example,

@@ -15,7 +15,7 @@ from pipeline.sources.times.stamps import SECOND, Integers
 
 _MONTH, _YEAR = 30 * DAY, 365 * DAY
 _UNITS = {
-    _YEAR: r"years?|yrs?|y|jahren?|ans?|años?|anos?|ann[oi]|jaar|tahun|yıl|года?|лет|年|년",
+    _YEAR: r"years?|yrs?|y|jahr(?:en)?|ans?|años?|anos?|ann[oi]|jaar|tahun|yıl|года?|лет|年|년",
     _MONTH: r"months?|mo|monat(?:en)?|mois|mes(?:es|[ei])?|mês|maand(?:en)?|bulan|ay|"
     r"месяц\w*|[かヶ个個]月|개월",
     WEEK: r"weeks?|w|wochen?|semaines?|semanas?|settiman[ae]|weken|minggu|hafta|недел\w+|週間?|周|주",
@@ -28,6 +28,8 @@ _PHRASE_CHARACTERS = 50
 # How long a collector may take between two neighbouring posts.
 _PAUSE = 10 * MINUTE
 _PILE = 3
+# Two or three piles may be whole days apart by chance, unless they are large.
+_LARGE_PILE = 10
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,21 @@ def find_rounding(
             example = column.filter(_units(column) == _units(column).max())[0]
             evidence = f"were worked out from phrases such as {example!r}"
             return Rounding(_units, evidence, column.name)
-    if len(seconds) >= _PILE and not (seconds % DAY).any():
-        return Rounding(lambda times: _where(times.dt.epoch("s") % DAY == 0, DAY), "have no time of day")
     if _are_piled(seconds, DAY):
         starts, units = _pile_units(np.concatenate([_seconds(part.drop_nulls()) for part in whole()]))
 
         def by_pile(times: pl.Series) -> pl.Series:
-            return pl.Series(units[np.searchsorted(starts, _seconds(times.fill_null(0)), "right") - 1])
+            return pl.Series(
+                units[np.searchsorted(starts, _seconds(times.to_physical().fill_null(0)), "right") - 1]
+            )
 
         return Rounding(by_pile, "lie in piles that are whole days apart")
+    if len(seconds) >= _PILE and not (seconds % DAY).any():
+        return Rounding(lambda times: _where(times.dt.epoch("s") % DAY == 0, DAY), "have no time of day")
     if _are_piled(seconds, HOUR):
         return Rounding(lambda times: _where(times.is_not_null(), HOUR), "lie in piles an hour apart")
+    if _are_piled(seconds, MINUTE) and not (seconds % MINUTE).any():
+        return Rounding(lambda times: _where(times.dt.epoch("s") % MINUTE == 0, MINUTE), "have no seconds")
     return None
 
 
@@ -106,7 +112,7 @@ def _are_piled(seconds: Integers, period: int) -> bool:
     width = min(period // 30, _PAUSE)
     first = np.flatnonzero(np.diff(ordered, prepend=ordered[:1] - period) > width)
     sizes = np.diff(first, append=len(ordered))
-    if len(first) < 4:
+    if len(first) < 2 or (len(first) < 4 and np.mean(sizes) < _LARGE_PILE):
         return False
     off = np.abs((np.diff(ordered[first]) + period // 2) % period - period // 2)
     # A collector stamps a pile within moments. Talk that comes daily at nine is spread more widely.
@@ -116,7 +122,7 @@ def _are_piled(seconds: Integers, period: int) -> bool:
 
 
 def _pile_units(seconds: Integers) -> tuple[Integers, Integers]:
-    """Where each pile starts, and its unit: a week, a month or a year if two gaps in a row are that long."""
+    """Where each pile starts, and its unit. It takes two gaps in a row to show a week or a month."""
     ordered = np.unique(seconds)
     starts = ordered[np.diff(ordered, prepend=ordered[0] - DAY) > DAY // 4]
     days = np.rint(np.diff(starts) / DAY)
@@ -124,7 +130,7 @@ def _pile_units(seconds: Integers) -> tuple[Integers, Integers]:
         [days == 7, (days >= 28) & (days <= 31), (days >= 365) & (days <= 366)], [WEEK, _MONTH, _YEAR], DAY
     )
     before, after = np.concatenate([[DAY], gaps]), np.concatenate([gaps, [DAY]])
-    again = (before == after) | (before == np.concatenate([[DAY], before[:-1]]))
+    again = (before == after) | (before == np.concatenate([[DAY], before[:-1]])) | (before == _YEAR)
     # The unit only grows with age, so a pile is as coarse as any younger one.
     units = np.maximum.accumulate(np.where(again, before, DAY)[::-1])[::-1]
     return starts, units
