@@ -98,7 +98,7 @@ class Side:
     @cached_property
     def counts(self) -> Floats:
         """For every term of the corpus, the weight of the posts that hold it."""
-        return np.bincount(self.use_keys, self.weights[self.use_posts], len(self.corpus.keys))
+        return np.asarray(np.bincount(self.use_keys, self.weights[self.use_posts], len(self.corpus.keys)))
 
     def holders(self, keys: Places) -> Flags:
         """A row for each post and a column for each of these terms."""

@@ -101,14 +101,16 @@ class Wording:
             if self._side.people(self._posts[list(written)]) >= MIN_PEOPLE and (
                 not best or score > best.score
             ):
-                best = self._phrase(self._cased(_commonest(list(written.values()))), starts, length, score)
+                forms = list(written.values())
+                best = self._phrase(_as_name(self._cased(_commonest(forms)), forms), starts, length, score)
         return best
 
     def _phrase(self, text: str, starts: Places, length: int, score: float) -> Phrase:
         keys, worth = (values[starts[0] : starts[0] + length] for values in (self._keys, self._worth))
         rarer = min(len(np.unique(self._posts[self._keys == key])) for key in keys)
         is_name = length == 1 or (length == 2 and (not worth.all() or len(starts) >= PAIR_SHARE * rarer))
-        return Phrase(text, keys.tolist(), score, float(worth.sum()), len(starts), is_name)
+        is_name &= len(text.split()) <= 2
+        return Phrase(text, keys.tolist(), score, float(worth.sum()), len(starts), bool(is_name))
 
     def _beside(self, phrase: Phrase) -> Flags:
         """The words that add to a phrase, in the posts that hold its best word."""
@@ -208,6 +210,15 @@ def _commonest(phrases: list[str]) -> str:
     votes = Counter(phrase.lower() for phrase in phrases)
     negated = sum(count for phrase, count in votes.items() if _is_negated(phrase)) > len(phrases) / 2
     return max(votes, key=lambda each: (_is_negated(each) == negated, votes[each] / len(each) ** 2, each))
+
+
+def _as_name(phrase: str, forms: list[str]) -> str:
+    """A surname may be an everyday word: "Kevin Love", if many who write "Kevin" go on with a capital."""
+    first, *rest = phrase.split()
+    if len(rest) != 1 or not (first.istitle() and rest[0].islower()):
+        return phrase
+    careful = [form for form in forms if form.startswith(first)]
+    return phrase.title() if careful.count(phrase.title()) > _LOWER_SHARE * len(careful) else phrase
 
 
 def _is_negated(phrase: str) -> bool:

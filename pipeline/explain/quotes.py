@@ -58,7 +58,7 @@ def _by_fit(change: Change, own: Side, reasons: Reasons) -> np.ndarray:
     earliest = np.argsort(own.rows, kind="stable")
     posts = np.sort(earliest[np.unique(own.message[earliest], return_index=True)[1]])
     posts = posts[own.column("quotable").to_numpy()[posts] & (lengths[posts] > 0)]
-    return posts[np.lexsort((-fit[posts], ~in_mood[posts] & (change.signal == "sentiment")))]
+    return np.asarray(posts[np.lexsort((-fit[posts], ~in_mood[posts] & (change.signal == "sentiment")))])
 
 
 def _varied(own: Side, shortlist: list[int]) -> list[int]:

@@ -71,7 +71,7 @@ def standing_out(side: Side, other: Side, barred: Places, given: Places) -> list
     best = np.flatnonzero((strength >= MIN_STRENGTH) | is_given)
     best = best[np.lexsort((-strength[best], ~is_given[best]))[:CANDIDATES]]
     held = side.holders(keys[best])
-    chance = 2 + 2 * math.log(max(np.count_nonzero(side.counts + other.counts >= MIN_PEOPLE), 1))
+    chance = 2 + 2 * math.log(np.count_nonzero(side.counts + other.counts >= MIN_PEOPLE) or 1)
     terms = []
     for at, key, holders in zip(best, side.corpus.keys.gather(keys[best]), held.T, strict=True):
         if side.people(holders) >= MIN_PEOPLE:
@@ -118,7 +118,7 @@ def varied(terms: list[Term], most: int) -> list[Term]:
 def _same_source(term: Term, chosen: list[Term]) -> bool:
     count = np.count_nonzero
     alike = sum(count(term.held & each.held) >= 0.6 * count(term.held | each.held) for each in chosen)
-    return alike >= TERMS_PER_SOURCE
+    return bool(alike >= TERMS_PER_SOURCE)
 
 
 def cloud(side: Side, other: Side, barred: Places) -> list[tuple[int, float]]:

@@ -136,8 +136,8 @@ class Index:
         """The posts at these places, which are in order. A text that is not `quotable` is a list of words."""
         wanted = self._posts[places].select("time", "tiebreak").with_row_index("row")
         with registered(self._con, "wanted_posts", wanted):
-            posts = query(self._con, "explain/posts", characters=MAX_CHARACTERS + 1, **self._scope).pl()
-        posts = posts.unique("row")
+            found = query(self._con, "explain/posts", characters=MAX_CHARACTERS + 1, **self._scope).pl()
+        posts: pl.DataFrame = found.unique("row")
         if posts["text"].has_nulls():
             without_text = posts.filter(~pl.col("quotable")).select("row", "posted_at", "text_key")
             with registered(self._con, "posts_without_text", without_text):

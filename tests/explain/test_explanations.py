@@ -81,6 +81,7 @@ def test_says_what_happened_how_much_and_why():
             [f"RT @promo: {SPAM} https://spam.example"],
             "Reposted: “Win free luxury holiday vouchers, retweet…”",
         ),
+        (["{} {} by Kevin Love. {}", "{} {} {} by Kevin love"], "Kevin Love"),
         (["{} {} {} {}"], "Nothing sets these posts apart"),
     ],
 )

@@ -1,11 +1,15 @@
 """Explanations through the real stages: what is kept of them, and what 1.0's gain."""
 
+import html
+from contextlib import closing
 from datetime import timedelta
 
 import pytest
 
 from pipeline import clock
 from pipeline.home import Home
+from pipeline.reports import links
+from tests.alerts.webhook import Webhook
 from tests.explain.conversations import OUTAGE, talk
 from tests.explain.warehouse import START
 from tests.releases.test_releases import RELEASES, unpack
@@ -63,3 +67,20 @@ def test_the_changes_that_1_0_stored_get_headlines_though_no_post_is_new(tmp_pat
     run_hourly(home, "opened")
     [(changes, *told)] = ask(home, "SELECT count(*), count(headline), count(importance) FROM changes")
     assert told == [changes, changes] != [0, 0]
+
+
+@pytest.mark.slow
+def test_a_new_subject_at_steady_volume_reads_the_same_in_sql_the_report_and_the_alert(home, monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    news = ["{} {} {}. Tramcorp merger? {}", "{} {}: a Tramcorp merger. {} {}"]
+    posts = [talk(2400, False, minutes=1200), talk(80, True, minutes=60), talk(40, True, news, minutes=60)]
+    with closing(Webhook()) as hook:
+        configure(home, f'[[topics.t.alerts]]\nurl = "{hook.address}"\n')
+        run_rows(home, rows_of(*posts, by=clock.now() - timedelta(hours=2) - START))
+    [(signal, headline, summary)] = ask(home, "SELECT signal, headline, summary FROM changes")
+    assert (signal, headline) == ("subject", "Tramcorp merger")
+    assert summary.startswith("Talk of “tramcorp merger” rose to ")
+    [alert] = hook.messages
+    assert (alert["title"], alert["message"].splitlines()[0]) == (f"t: {headline}", summary)
+    page = html.unescape(links.topic_page(home, "t").read_text("utf-8"))
+    assert f"<bdi>{headline}</bdi>" in page and summary in page
