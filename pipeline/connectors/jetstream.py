@@ -16,8 +16,8 @@ import msgspec
 from websockets.sync.client import ClientConnection
 
 from pipeline.clock import iso
-from pipeline.connectors.audience import SECOND, Audience, microseconds, moment
 from pipeline.connectors.client import Client
+from pipeline.connectors.jetstream_topics import SECOND, TopicFeeds, microseconds, moment
 from pipeline.connectors.outcome import Outcome, Wish
 from pipeline.connectors.reply import PassingError, ServiceError
 from pipeline.connectors.websocket import open_socket
@@ -38,18 +38,18 @@ _CLOCKS_DIFFER = 2 * SECOND
 def follow(source: JetstreamSource, client: Client, wishes: Sequence[Wish]) -> list[Outcome]:
     """Serve all `wishes` from one connection, which `source` describes."""
     now = microseconds(client.timer.now())
-    audience = Audience(wishes, now)
-    replay = _Replay(source, client, audience, now)
+    topics = TopicFeeds(wishes, now)
+    replay = _Replay(source, client, topics, now)
     try:
         while not client.persist(replay.run):
             pass
     except ServiceError as error:
-        return audience.leave(behind=str(error), failed=True)
+        return topics.outcomes(behind=str(error), failed=True)
     if replay.is_overdue():
         behind = f"It had not caught up after the max_time of {source.max_time}s."
         log.warning("%s: %s The next pull goes on from there.", source.name, behind)
-        return audience.leave(behind=behind)
-    return audience.leave()
+        return topics.outcomes(behind=behind)
+    return topics.outcomes()
 
 
 def probe(source: JetstreamSource, client: Client) -> str:
@@ -61,8 +61,8 @@ def probe(source: JetstreamSource, client: Client) -> str:
 
 
 class _Replay:
-    def __init__(self, source: JetstreamSource, client: Client, audience: Audience, now: int) -> None:
-        self._source, self._client, self._audience = source, client, audience
+    def __init__(self, source: JetstreamSource, client: Client, topics: TopicFeeds, now: int) -> None:
+        self._source, self._client, self._topics = source, client, topics
         self._present = now
         self._deadline = monotonic() + source.max_time
         self._caught_up = False
@@ -72,38 +72,38 @@ class _Replay:
 
     def run(self) -> bool:
         """Read from one connection. False if it broke after it had got somewhere, and is worth another."""
-        audience, source = self._audience, self._source
-        before = audience.position
+        topics, source = self._topics, self._source
+        before = topics.position
         try:
             with open_socket(
-                self._client, _address(source, cursor=audience.rejoin()), source.timeout
+                self._client, _address(source, cursor=topics.resume_from()), source.timeout
             ) as socket:
                 self._read(socket)
         except PassingError:
-            if audience.position == before:
+            if topics.position == before:
                 raise
             return self.is_overdue()
         return True
 
     def _read(self, socket: ClientConnection) -> None:
-        audience, patience = self._audience, float(self._source.timeout)
+        topics, patience = self._topics, float(self._source.timeout)
         present, servers = self._present, _server_time(socket)
         if servers and servers < present - _CLOCKS_DIFFER:
             present = servers  # else the stream would be followed until the server's clock has caught up
-        present = max(present, audience.furthest)
+        present = max(present, topics.furthest)
         while not self.is_overdue():
             try:
                 message = socket.recv(patience, decode=False)
             except TimeoutError:
-                if not audience.joined:
+                if not topics.has_begun:
                     raise PassingError(_silent(self._source)) from None
                 break
             if (event := _event(message)) is None or not _is_dated(event):
-                audience.pass_over()
+                topics.pass_over()
                 continue
-            audience.hear(event, moves=event["time_us"] < present + _FAR_AHEAD)
+            topics.add(event, moves=event["time_us"] < present + _FAR_AHEAD)
             patience = QUIET_SECONDS
-            if audience.joined and audience.position >= present:
+            if topics.has_begun and topics.position >= present:
                 break
         else:
             return

@@ -7,6 +7,7 @@ import polars as pl
 
 from pipeline.clock import EPOCH
 from pipeline.connectors.outcome import Outcome, Wish
+from pipeline.durations import DAY
 from pipeline.intake.keywords import mentions
 from pipeline.settings.sources import JetstreamSource
 from pipeline.sources.chunk import Chunk
@@ -21,35 +22,37 @@ _BLOCK_POSTS = 10_000
 # A replay that begins this much later than it was asked to has lost what lay between.
 _LATE_START = 10 * SECOND
 # People import their archives under the old dates. That is no part of today's conversation.
-_BACKDATED = timedelta(days=1)
+_BACKDATED = DAY * SECOND
 _BEYOND_REPLAY = "The service no longer replays posts this old."
 
 
-class Audience:
+class TopicFeeds:
     """Hands the stream's events to the topics. All times are the server's, in microseconds."""
 
     def __init__(self, wishes: Sequence[Wish], now: int) -> None:
         self._now = now
-        self._seats = [_Seat(wish, now) for wish in wishes]
-        self._overlap = max(seat.overlap for seat in self._seats)
-        self.position = min(seat.position for seat in self._seats)
-        self.furthest = max(seat.position for seat in self._seats)
-        self.joined = False
+        self._feeds = [_TopicFeed(wish, now) for wish in wishes]
+        self._overlap = max(feed.overlap for feed in self._feeds)
+        self.position = min(feed.position for feed in self._feeds)
+        self.furthest = max(feed.position for feed in self._feeds)
+        self.has_begun = False
+        keywords = [word for feed in self._feeds for word in feed.keywords]
+        self._wanted_by_any = _mentioning(keywords if all(feed.keywords for feed in self._feeds) else [])
         self._posts: list[Record] = []
         self._others = 0
         self._deleted_posts: list[str] = []
         self._deleted_authors: list[str] = []
 
-    def rejoin(self) -> int:
+    def resume_from(self) -> int:
         """The cursor for a new connection. Its first event will show whether anything was lost."""
         self._hand_out()
-        self.joined = False
+        self.has_begun = False
         return self.position - self._overlap
 
-    def hear(self, event: Record, *, moves: bool) -> None:
+    def add(self, event: Record, *, moves: bool) -> None:
         if moves:
-            if not self.joined:
-                self._join(event["time_us"])
+            if not self.has_begun:
+                self._begin_at(event["time_us"])
             self.position = max(self.position, event["time_us"])
         commit = part(event, "commit")
         if commit.get("collection") == bluesky.COLLECTION:
@@ -67,59 +70,68 @@ class Audience:
     def pass_over(self) -> None:
         self._others += 1
 
-    def leave(self, behind: str | None = None, *, failed: bool = False) -> list[Outcome]:
+    def outcomes(self, behind: str | None = None, *, failed: bool = False) -> list[Outcome]:
         """`behind` is the reason why the time after the last event was not seen."""
         self._hand_out()
-        for seat in self._seats:
-            outcome = seat.outcome
-            outcome.cursor = {"version": VERSION, "time_us": seat.position}
+        for feed in self._feeds:
+            feed.flush()
+            outcome = feed.outcome
+            outcome.cursor = {"version": VERSION, "time_us": feed.position}
             outcome.deleted_posts, outcome.deleted_authors = self._deleted_posts, self._deleted_authors
             outcome.error = behind if failed else None
-            if behind and seat.position < self._now:
-                outcome.missed.append((moment(seat.position), moment(self._now), behind))
-        return [seat.outcome for seat in self._seats]
+            if behind and feed.position < self._now:
+                outcome.missed.append((moment(feed.position), moment(self._now), behind))
+        return [feed.outcome for feed in self._feeds]
 
-    def _join(self, first: int) -> None:
-        self.joined = True
-        for seat in self._seats:
-            if first > seat.position + _LATE_START:
-                if seat.wish.cursor or seat.outcome.covered:
-                    seat.outcome.missed.append((moment(seat.position), moment(first), _BEYOND_REPLAY))
-                seat.position = first
+    def _begin_at(self, first: int) -> None:
+        self.has_begun = True
+        for feed in self._feeds:
+            if first > feed.position + _LATE_START:
+                if feed.wish.cursor or feed.outcome.covered:
+                    feed.outcome.missed.append((moment(feed.position), moment(first), _BEYOND_REPLAY))
+                feed.position = first
 
     def _hand_out(self) -> None:
         events, others, self._posts, self._others = self._posts, self._others, [], 0
         texts = as_strings([part(event["commit"], "record").get("text") for event in events])
-        # A time too large for a column is beyond any cursor all the same.
-        times = pl.Series([min(max(event["time_us"], 0), 1 << 62) for event in events], dtype=pl.Int64)
+        times = pl.Series([_within_a_column(event["time_us"]) for event in events], dtype=pl.Int64)
         block = pl.DataFrame({"text": texts, "time": times}).with_row_index()
-        for seat in self._seats:
-            seat.take(events, block, others)
-            seat.advance(self.position)
+        # One search of all the posts, and then each topic's of the few that it found.
+        candidates = block.filter(self._wanted_by_any)
+        for feed in self._feeds:
+            feed.take(events, candidates, others + int((times >= feed.due_from).sum()))
+            feed.advance(self.position)
 
 
-class _Seat:
+class _TopicFeed:
     def __init__(self, wish: Wish, now: int) -> None:
         source = wish.source
         assert isinstance(source, JetstreamSource)
         self.wish, self.outcome, self.overlap = wish, Outcome(None), source.overlap * SECOND
         self.position: int = wish.cursor["time_us"] if wish.cursor else now - source.lookback * SECOND
-        keywords = source.keywords or wish.keywords
-        self._wanted = mentions(pl.col("text"), keywords) if keywords else pl.lit(True)
-        self._due_from = self.position - self.overlap
-        self._lines = 0
+        self.keywords = source.keywords or wish.keywords
+        self.due_from = self.position - self.overlap
+        self._wanted = _mentioning(self.keywords) & (pl.col("time") >= self.due_from)
+        self._waiting: list[Record] = []
+        self._messages = self._lines = 0
 
-    def take(self, events: list[Record], block: pl.DataFrame, others: int) -> None:
-        due = block.filter(pl.col("time") >= self._due_from)
-        posts = [post for row in due.filter(self._wanted)["index"] for post in bluesky.posts(events[row])]
-        if not posts:
-            self.wish.emit(Chunk(skipped=others + len(due)))
+    def take(self, events: list[Record], candidates: pl.DataFrame, messages: int) -> None:
+        self._waiting += [events[row] for row in candidates.filter(self._wanted)["index"]]
+        self._messages += messages
+        if len(self._waiting) >= _BLOCK_POSTS:
+            self.flush()
+
+    def flush(self) -> None:
+        events, messages, self._waiting, self._messages = self._waiting, self._messages, [], 0
+        if not events:
+            self.wish.emit(Chunk(skipped=messages))
             return
-        chunk = build_chunk(posts, range(self._lines + 1, self._lines + len(posts) + 1))
-        self._lines += len(posts)
-        recent = chunk.posts.filter(pl.col("time") >= moment(self.position) - _BACKDATED)
-        skipped = others + len(due) - len(recent) - len(chunk.rejects)
-        self.wish.emit(Chunk(recent, chunk.rejects, skipped))
+        first, self._lines = self._lines + 1, self._lines + len(events)
+        chunk = build_chunk([bluesky.posts(event)[0] for event in events], range(first, self._lines + 1))
+        seen_at = pl.Series([_within_a_column(event["time_us"]) for event in events], dtype=pl.Int64)
+        age = seen_at.gather(chunk.posts["line"] - first) - chunk.posts["time"].dt.epoch("us")
+        recent = chunk.posts.filter(age <= _BACKDATED)
+        self.wish.emit(Chunk(recent, chunk.rejects, messages - len(recent) - len(chunk.rejects)))
 
     def advance(self, position: int) -> None:
         if position <= self.position:
@@ -129,6 +141,15 @@ class _Seat:
             since = covered.pop()[0]
         covered.append((since, moment(position)))
         self.position = position
+
+
+def _mentioning(keywords: Sequence[str]) -> pl.Expr:
+    return mentions(pl.col("text"), keywords) if keywords else pl.lit(True)
+
+
+def _within_a_column(time: int) -> int:
+    """A time too large for a column is beyond any cursor all the same."""
+    return min(max(time, 0), 1 << 62)
 
 
 def microseconds(time: datetime) -> int:
