@@ -1,4 +1,4 @@
-"""Speed of the detectors beside their peers, false alarms of the online ones, and F1 on Wales-Belgium.
+"""Speed of the detectors beside their peers, and false alarms of the online ones.
 
 Run with `python -m benchmarks.detectors`. Times are CPU seconds, the best of several warm runs.
 """
@@ -15,7 +15,6 @@ from scipy.signal import lfilter
 from skchange.detectors import FPOP
 
 from pipeline import detect
-from pipeline.evaluation import clock, tally
 
 POINTS = 100_000
 WALBEL = Path(__file__).resolve().parents[2] / "shared" / "data" / "walbel"
@@ -103,27 +102,6 @@ def false_alarms():
         print(f"| {name} | " + " | ".join(f"{len(detect(noise, method)):,}" for method in methods) + " |")
 
 
-def epoch_seconds(frame):
-    return frame["time"].dt.epoch("s").to_list()
-
-
-def accuracy(shares, times):
-    events = epoch_seconds(pl.read_csv(WALBEL / "events.csv", try_parse_dates=True))
-    print("\n| Method | Changes | F1 | In the paper |\n|---|--:|--:|--:|")
-    for method, options, published in (
-        ("edivisive", {"min_size": 10}, "0.703"),
-        ("ocpd+", {"priors": "paper"}, "0.684"),
-        ("ocpd+", {}, ""),
-        ("ocpd", {"priors": "paper"}, "0.370"),
-        ("ocpd", {}, ""),
-        ("bcp", {}, "0.419"),
-    ):
-        found = [change.time for change in detect(shares, method, times, **options)]
-        name = ", ".join([f"`{method}`", *(f"`{key}={value}`" for key, value in options.items())])
-        print(f"| {name} | {len(found)} | {tally(events, found, tolerance=180).f1:.3f} | {published} |")
-    print(f"| A clock, every 6 minutes | | {clock(events, times[0], times[-1], 360, 180).f1:.3f} | |")
-
-
 def main():
     match = pl.read_csv(WALBEL / "sentiment.csv", try_parse_dates=True) if WALBEL.is_dir() else None
     shares = None if match is None else match.drop("time").to_numpy()
@@ -131,8 +109,6 @@ def main():
     false_alarms()
     if match is None:
         print(f"\nThe Wales–Belgium rows need {WALBEL}, which is absent.")
-    else:
-        accuracy(shares, epoch_seconds(match))
 
 
 if __name__ == "__main__":

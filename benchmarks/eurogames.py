@@ -15,6 +15,7 @@ import numpy as np
 import polars as pl
 
 from pipeline.cli.evaluate_inputs import read_history
+from pipeline.detectors import detect
 from pipeline.durations import MINUTE
 from pipeline.evaluation import clock, tally
 from pipeline.evaluation.signals import run_method, run_windowed
@@ -28,6 +29,7 @@ WIDTHS = (15, 30, 60)
 WINDOW, MERGE, CLOCK = 50 * MINUTE, 150, 6 * MINUTE
 TOLERANCE, PAPER_TOLERANCE = (60, 240), 180
 PAPER_ON_WALBEL = {"bcp": 0.419, "edivisive": 0.703, "ocpd": 0.370, "ocpd+": 0.684}
+AUTHORS_OPTIONS = {"edivisive": {"min_size": 10}, "ocpd": {"priors": "paper"}, "ocpd+": {"priors": "paper"}}
 
 
 def seconds(path):
@@ -82,12 +84,26 @@ def matches():
 def wales_belgium():
     events, times = (seconds(DATA / "walbel" / name) for name in ("events.csv", "sentiment.csv"))
     shares = pl.read_csv(DATA / "walbel" / "sentiment.csv").drop("time").to_numpy()
-    found = (run_method(method, shares, times[0], 15).onsets for method in METHODS)
-    ours = " | ".join(f"{tally(events, onsets, PAPER_TOLERANCE).f1:.3f}" for onsets in found)
-    paper = " | ".join(f"{PAPER_ON_WALBEL[m]:.3f}" if m in PAPER_ON_WALBEL else "" for m in METHODS)
+
+    def f1(onsets):
+        return f"{tally(events, onsets, PAPER_TOLERANCE).f1:.3f}"
+
+    def as_given(method, **options):
+        return f1([change.time for change in detect(shares, method, times, **options)])
+
+    rows = {
+        "The paper": {method: f"{score:.3f}" for method, score in PAPER_ON_WALBEL.items()},
+        "Moodshift, the authors' options": {m: as_given(m, **given) for m, given in AUTHORS_OPTIONS.items()},
+        "Moodshift, default options": {method: as_given(method) for method in METHODS},
+        "The same, columns standardised": {
+            m: f1(run_method(m, shares, times[0], 15).onsets) for m in METHODS
+        },
+    }
+    print(f"\n| Wales–Belgium, F1 | {' | '.join(METHODS)} |\n|---|{'---|' * len(METHODS)}")
+    for title, scores in rows.items():
+        print(f"| {title} | {' | '.join(scores.get(method, '') for method in METHODS)} |")
     ticks = clock(events, times[0], times[-1], CLOCK, PAPER_TOLERANCE).f1
-    print(f"\n| Wales–Belgium, F1 | {' | '.join(METHODS)} | clock |\n|---|{'---|' * (len(METHODS) + 1)}")
-    print(f"| The paper | {paper} | |\n| Ours, default options | {ours} | {ticks:.3f} |")
+    print(f"\nA clock that fires every six minutes scores {ticks:.3f}.")
 
 
 if __name__ == "__main__":
