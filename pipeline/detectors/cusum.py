@@ -22,6 +22,7 @@ from pipeline.detectors.online import (
     Gauge,
     History,
     PerColumn,
+    first_other,
     record_state,
     restore_record,
 )
@@ -193,9 +194,7 @@ class Channel:
         """A series that opens flat shows its noise only from its first move on."""
         if self.options.sigma or self.options.mean is not None:
             return 0
-        moved = self.history.values != 0
-        first_move = int(moved.argmax())
-        if not moved[first_move]:
+        if (first_move := first_other(self.history.values, 0.0)) == len(self.history.values):
             return None
         return first_move if self.history.dropped + first_move >= self.options.warm_up else 0
 

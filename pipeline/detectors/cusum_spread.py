@@ -24,6 +24,9 @@ CLIP = 4.0
 # The variance of rounding to whole first moves: all there is to go by in a series with no noise.
 NOISELESS = 1 / 12
 
+# A block may be four points, so calls and reference counts would cost more than its arithmetic.
+inner = kernel(_nrt=False, error_model="numpy", forceinline=True)
+
 
 def new_spread() -> NDArray[np.void]:
     """Fading sums over points, moves (steps between unequal neighbours) and batches, and what follows."""
@@ -34,7 +37,7 @@ def new_spread() -> NDArray[np.void]:
     )
 
 
-@kernel(error_model="numpy")
+@inner
 def learn(spread: Record, values: Floats, start: int, stop: int, level: float) -> None:
     """Take in the rows from `start` up to `stop`, which lie about `level`."""
     clip, previous, ties = spread.clip, spread.previous, spread.ties
@@ -72,7 +75,7 @@ def learn(spread: Record, values: Floats, start: int, stop: int, level: float) -
         _estimate(spread)
 
 
-@kernel(error_model="numpy")
+@inner
 def _estimate(spread: Record) -> None:
     variance, move_square = spread.squares / spread.points, spread.move_squares / spread.points
     if min(variance, move_square) < 1e-200:

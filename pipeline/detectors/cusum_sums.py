@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pipeline.detectors.cusum_spread import NOISELESS, learn
+from pipeline.detectors.cusum_spread import NOISELESS, inner, learn
 from pipeline.detectors.online import HISTORY, Record, likeliest_onset, mean_of, new_record
 from pipeline.detectors.points import Floats, Ints
 from pipeline.jit import kernel
@@ -41,7 +41,7 @@ def new_sums() -> NDArray[np.void]:
     )
 
 
-@kernel(error_model="numpy")
+@kernel(_nrt=False, error_model="numpy")
 def scan(
     sums: Record,
     spread: Record,
@@ -70,7 +70,7 @@ def scan(
     return count
 
 
-@kernel(error_model="numpy")
+@inner
 def _add_points(
     sums: Record, spread: Record, tuning: Tuning, values: Floats, dropped: int, trace: Floats
 ) -> None:
@@ -111,13 +111,13 @@ def _add_points(
     sums.previous, sums.run, sums.longest_run = previous, run, longest_run
 
 
-@kernel(inline="always")
+@inner
 def _usual_run(longest: int) -> int:
     """The longest run of equal values that is still put down to reposts."""
     return min(max(3 * longest, 12), 1000)
 
 
-@kernel(error_model="numpy")
+@inner
 def _start_block(sums: Record, spread: Record, tuning: Tuning, values: Floats, dropped: int) -> None:
     if sums.weight < SETTLED:
         sums.weight += sums.row - sums.block_start
@@ -139,7 +139,7 @@ def _start_block(sums: Record, spread: Record, tuning: Tuning, values: Floats, d
     sums.block_end = sums.row + int(min(max(experience / 8, SHORTEST_BLOCK), LONGEST_BLOCK))
 
 
-@kernel
+@inner
 def _learn_until(
     sums: Record, spread: Record, tuning: Tuning, values: Floats, dropped: int, row: int, level: float
 ) -> None:
@@ -148,7 +148,7 @@ def _learn_until(
         sums.learnt = row
 
 
-@kernel(error_model="numpy")
+@inner
 def _threshold(shift: float, arl0: float) -> float:
     """Siegmund's formula turned round, for a `shift` in deviations that moves as they are learnt."""
     target = shift * shift * arl0
@@ -158,7 +158,7 @@ def _threshold(shift: float, arl0: float) -> float:
     return max(limit - 1.166 * shift, min(1.0, limit / 2), 1e-300)
 
 
-@kernel(error_model="numpy")
+@inner
 def _raise_alarm(
     sums: Record, spread: Record, tuning: Tuning, values: Floats, positions: Ints, dropped: int, alarm: Floats
 ) -> None:

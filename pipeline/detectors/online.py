@@ -45,18 +45,33 @@ class Gauge:
     def measure(self, column: Floats) -> Floats:
         if self.origin is None:
             self.origin = float(column[0])
-        with np.errstate(over="ignore"):
-            measured = column - self.origin
-            if self.unit is None and (first := measured[np.argmax(measured != 0)]):
-                self.unit = min(abs(float(first)), 1e308)
-            measured /= self.unit or 1.0
-        return np.clip(measured, -LARGEST, LARGEST, out=measured)
+        column = np.ascontiguousarray(column)
+        if self.unit is None and (row := first_other(column, float(self.origin))) < len(column):
+            self.unit = min(abs(float(column[row]) - self.origin), 1e308)
+        measured = np.empty(len(column))
+        _measure(column, float(self.origin), float(self.unit or 1.0), measured)
+        return measured
 
     def original(self, measured: float) -> float:
         return float((self.origin or 0.0) + measured * (self.unit or 1.0))
 
     def state(self) -> dict[str, float | None]:
         return {"origin": self.origin, "unit": self.unit}
+
+
+@kernel(_nrt=False, error_model="numpy")
+def _measure(column: Floats, origin: float, unit: float, measured: Floats) -> None:
+    for row in range(len(column)):
+        measured[row] = min(max((column[row] - origin) / unit, -LARGEST), LARGEST)
+
+
+@kernel(_nrt=False)
+def first_other(values: Floats, than: float) -> int:
+    """The first row whose value is not `than`, or the number of rows."""
+    for row in range(len(values)):
+        if values[row] != than:
+            return row
+    return len(values)
 
 
 class History:
@@ -126,6 +141,8 @@ class PerColumn:
         self._shown: list[int] = []
 
     def update(self, points: Points) -> list[Change]:
+        if len(self.channels) == 1:
+            return [change for change, _ in self.channels[0].update(points.values[:, 0], points.positions)]
         alarms = [
             (change.detected_index or 0, -strength, column, change)
             for column, channel in enumerate(self.channels)
