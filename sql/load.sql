@@ -113,6 +113,9 @@ SELECT min(posted_at), max(posted_at), count(*) FILTER (has_id) FROM incoming
 -- name: former_extent
 SELECT min(posted_at), max(posted_at) FROM former
 
+-- name: fates
+SELECT position, posted_at, serial, copy, platform_id, fate FROM fates WHERE position BETWEEN $first AND $last
+
 -- name: join_runs
 CREATE OR REPLACE TEMP TABLE joined_runs AS
 WITH runs AS (
@@ -127,9 +130,6 @@ GROUP BY island;
 
 DELETE FROM deliveries WHERE topic = $topic AND batch_id = $batch_id;
 INSERT INTO deliveries SELECT $topic, $batch_id, first_serial, last_serial FROM joined_runs;
-
--- name: new_positions
-SELECT position FROM fates WHERE position BETWEEN $first AND $last AND fate = 'new'
 
 -- name: note_deliveries
 INSERT INTO deliveries
@@ -258,24 +258,18 @@ FROM (
 );
 
 -- name: store
+-- The shift gives md5_number_lower, which goes through a string of bits and costs as much as all the rest.
 INSERT INTO posts BY NAME
 SELECT
-    $topic AS topic, $batch_id AS batch_id, fates.posted_at, serial, copy, fates.platform_id,
-    nullif(fate::VARCHAR, 'new') AS hidden, id_key, content_key, text_key, author_key, id AS post_id, author, text, url,
+    $topic AS topic, $batch_id AS batch_id, posted_at, serial, copy, platform_id,
+    nullif(fate::VARCHAR, 'new') AS hidden, id_key, content_key, text_key,
+    (md5_number(lower(author)) >> 64) & 16777215 AS author_key,
+    if($keep_text, id, NULL) AS post_id, if($keep_text, author, NULL) AS author,
+    if($keep_text, text, NULL) AS text, if($keep_text, url, NULL) AS url,
     lang, repost, rounded_seconds, score, positive, neutral, negative, keywords
-FROM (
-    SELECT
-        * REPLACE (
-            if($keep_text, id, NULL) AS id, if($keep_text, author, NULL) AS author,
-            if($keep_text, text, NULL) AS text, if($keep_text, url, NULL) AS url
-        ),
-        md5_number_lower(lower(author)) & 16777215 AS author_key
-    FROM part
-) AS part
-JOIN fates USING (position)
-WHERE fates.position BETWEEN $first AND $last AND fate IN ('new', 'superseded')
-ORDER BY fates.posted_at;
+FROM part
 
+-- name: store_refused
 -- Of a forgotten post, only its time and its hashes.
 INSERT INTO posts BY NAME
 SELECT

@@ -106,9 +106,10 @@ class BatchLoad:
         for number in range(receipt.parts if tally.unknown else 0):
             self.progress(f"Loading {order.source}", number, receipt.parts)
             part = erasure.without_forgotten_text(con, topic.name, self.batch.get("scored", number))
-            incoming.store(con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text)
+            new = incoming.store(
+                con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text
+            )
             if not topic.keeps_text:
-                new = incoming.new_posts(con, part).rename({"time": "posted_at"})
                 explain.count_terms(
                     con, topic, new.select("posted_at", "text", "author", "text_key", "score")
                 )

@@ -75,22 +75,25 @@ def sort_out(
 
 def store(
     con: Connection, topic: str, batch_id: str, source: str, part: pl.DataFrame, *, keep_text: bool
-) -> None:
-    """Store the new posts of one scored part, and reject those that are too old."""
-    names = {"topic": topic, "batch_id": batch_id, "source": source}
-    with registered(con, "part", part):
-        run(con, "load/store", **names, keep_text=keep_text, **_positions(part))
+) -> pl.DataFrame:
+    """Store the new posts of some scored rows, and reject those that are too old. Returns the new ones."""
+    names = {"topic": topic, "batch_id": batch_id, "source": source, "keep_text": keep_text}
+    fates = query(con, "load/fates", **_positions(part)).pl()
+    wanted = fates.filter(pl.col("fate").is_in(["new", "superseded"]))
+    # polars joins and sorts without copying the texts.
+    posts = part.drop("platform_id").join(wanted, on="position").sort("posted_at", "position")
+    with registered(con, "part", posts):
+        run(con, "load/store", **names)
+    if wanted.height < fates.height:
+        with registered(con, "part", part):
+            run(con, "load/store_refused", **names, **_positions(part))
+    return posts.filter(pl.col("fate") == "new")
 
 
 def note_deliveries(con: Connection, topic: str, batch_id: str) -> None:
     """Record which posts the batch delivered, whether or not they were new."""
     run(con, "load/note_deliveries", topic=topic, batch_id=batch_id)
     run(con, "load/join_runs", topic=topic, batch_id=batch_id)
-
-
-def new_posts(con: Connection, part: pl.DataFrame) -> pl.DataFrame:
-    positions = query(con, "load/new_positions", **_positions(part)).pl()
-    return part.join(positions, on="position", how="semi", maintain_order="left")
 
 
 def choose_versions(con: Connection, topic: str, since: datetime) -> None:
