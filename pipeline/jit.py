@@ -1,7 +1,11 @@
 """The decorator for compiled kernels."""
 
+import re
+import sys
 from collections.abc import Callable
-from functools import cached_property, update_wrapper
+from functools import cache, cached_property, update_wrapper
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar, cast, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -40,6 +44,33 @@ class _Kernel:
         import numba
 
         try:
-            return numba.njit(cache=True, **self._options)(self._source)
+            compiled = numba.njit(cache=True, **self._options)(self._source)
         except RuntimeError:  # numba found no writable cache folder
             return numba.njit(**self._options)(self._source)
+        index = compiled._cache._cache_file
+        # numba looks at the kernel's own file alone, but compiles in the kernels and constants of others.
+        if imported := _imported_sources(self._source.__module__):
+            index._source_stamp = index._source_stamp, imported
+        try:
+            index._load_index()
+        except Exception:  # it is read before it is found stale, and an upgrade may have moved what it names
+            index.flush()
+        return compiled
+
+
+@cache
+def _imported_sources(module: str) -> list[bytes]:
+    """A digest of each module with kernels that `module` imports from, directly or through another."""
+    sources, waiting = {}, [module]
+    while waiting:
+        if (name := waiting.pop()) not in sources and (
+            path := getattr(sys.modules.get(name), "__file__", None)
+        ):
+            sources[name] = Path(path).read_bytes()
+            imports = re.findall(r"^from ([\w.]+) import", sources[name].decode(), re.MULTILINE)
+            waiting += filter(_has_kernels, imports)
+    return sorted(sha256(source).digest() for name, source in sources.items() if name != module)
+
+
+def _has_kernels(module: str) -> bool:
+    return module in sys.modules and any(type(one) is _Kernel for one in vars(sys.modules[module]).values())
