@@ -29,6 +29,29 @@ DELETE FROM quotes
 USING erasing
 WHERE quotes.topic = erasing.topic AND quotes.posted_at = erasing.posted_at AND quotes.text_key = erasing.text_key
 
+-- name: erase_word_codes
+-- A word stays readable only while three people's posts hold it, as in word_codes/add_spellings.
+CREATE OR REPLACE TEMP TABLE erased_codes AS
+SELECT DISTINCT topic, unnest(codes) AS code FROM word_codes SEMI JOIN erasing USING (topic, serial);
+
+DELETE FROM word_codes USING erasing WHERE word_codes.topic = erasing.topic AND word_codes.serial = erasing.serial;
+
+DELETE FROM spellings
+USING (
+    FROM erased_codes
+    EXCEPT
+    SELECT topic, code
+    FROM (
+        SELECT topic, unnest(codes) AS code, coalesce(author_key, -1 - serial) AS person, text_key, brief
+        FROM word_codes JOIN counted_posts USING (topic, serial)
+        WHERE topic IN (SELECT topic FROM erased_codes)
+    )
+    SEMI JOIN erased_codes USING (topic, code)
+    GROUP BY topic, code
+    HAVING count(DISTINCT person) >= 3 AND (min(text_key) < max(text_key) OR bool_or(brief))
+) AS rare
+WHERE spellings.topic = rare.topic AND spellings.code = rare.code;
+
 -- name: expire_headlines
 -- Other headlines are wording that several texts share. That of a reposted text is its opening.
 CREATE OR REPLACE TEMP MACRO unquoted(line) AS regexp_replace(line, 'Reposted: “.*”', 'Many reposts of one text', 'g');
@@ -169,6 +192,16 @@ DELETE FROM counted_texts
 USING erasing
 WHERE counted_texts.topic = erasing.topic AND counted_texts.text_key = erasing.text_key
     AND slice_start = to_timestamp(grid_second(posted_at, 60));
+
+-- name: redo_subjects
+DELETE FROM subjects
+USING (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
+WHERE subjects.topic = erased.topic AND revised_at > since;
+
+-- The saved state spells the words of the subjects under way. That from before frozen_before cannot be made again.
+DELETE FROM checkpoints
+USING topics, (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
+WHERE checkpoints.topic = erased.topic AND topics.topic = erased.topic AND saved_for > greatest(since, frozen_before);
 
 -- name: redo_topics
 UPDATE topics

@@ -130,7 +130,7 @@ SET change_id = coalesce(
             AND (signal, direction) <> ('volume', 'down')
     )
 )
-WHERE topic = $topic AND (ended_at IS NULL OR greatest(detected_at, ended_at) >= $since)
+WHERE topic = $topic AND (ended_at IS NULL OR revised_at >= $since OR outstanding_at IS NOT NULL AND change_id IS NULL)
 
 -- name: posts
 SELECT

@@ -15,6 +15,9 @@ DELETE FROM posts WHERE topic = $topic AND posted_at < $before;
 -- Counts hold no text, and stay as long as the posts that they count.
 DELETE FROM term_counts WHERE topic = $topic AND slice_start < $before;
 DELETE FROM counted_texts WHERE topic = $topic AND slice_start < $before;
+DELETE FROM word_codes WHERE topic = $topic AND posted_at < $before;
+DELETE FROM spellings
+WHERE topic = $topic AND code NOT IN (SELECT unnest(codes) FROM word_codes WHERE topic = $topic);
 
 UPDATE topics
 SET

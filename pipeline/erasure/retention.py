@@ -8,6 +8,7 @@ from pipeline.durations import DAY
 from pipeline.erasure.copies import in_every_table, tables_with
 from pipeline.resources import sql
 from pipeline.settings import Topic
+from pipeline.warehouse import word_codes
 from pipeline.warehouse.session import Connection, run
 from pipeline.warehouse.topics import StoredTopic
 
@@ -28,7 +29,9 @@ def text_limit(topic: Topic) -> int | None:
 
 def expire_text(con: Connection, topic: Topic, now: datetime) -> None:
     if (limit := text_limit(topic)) is not None:
-        in_every_table(con, "expire", topic=topic.name, before=now - timedelta(seconds=limit))
+        before = now - timedelta(seconds=limit)
+        word_codes.keep_expiring(con, topic.name, before)
+        in_every_table(con, "expire", topic=topic.name, before=before)
 
 
 def expire_posts(con: Connection, stored: StoredTopic, topic: Topic, now: datetime) -> None:

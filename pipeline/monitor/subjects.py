@@ -6,19 +6,19 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipeline.detectors.subjects import Alarm, Finder, Posts, Subject
+from pipeline.detectors.subjects import Finder, Posts, Subject
 from pipeline.monitor.detection import Detection
 from pipeline.settings import Topic
 from pipeline.settings.detection import alarms_per_week
 from pipeline.warehouse import word_codes
 from pipeline.warehouse.session import Connection, registered, run
 
+_TIMES = ["started_at", "detected_at", "ended_at", "outstanding_at", "revised_at"]
 _COLUMNS = pl.Schema(
     {
-        **dict.fromkeys(["number", "started_at", "detected_at", "ended_at", "outstanding_at"], pl.Int64()),
-        "posts": pl.Int64(),
-        "terms": pl.List(pl.String),
+        **dict.fromkeys(["number", "posts", *_TIMES], pl.Int64()),
         **dict.fromkeys(["share", "usual_share", "score", "margin"], pl.Float64()),
+        "terms": pl.List(pl.String),
     }
 )
 
@@ -32,21 +32,27 @@ def watch(
     *,
     write: bool = True,
 ) -> list[Detection]:
-    """Take in the posts of [since, until). Gives a detection for each subject that became outstanding."""
+    """Take in the posts of [since, until), and put the new state in `state`, which is empty at first.
+
+    Gives a detection for each outstanding subject that was under way at any time after `since`.
+    """
     if write and not state:
         run(con, "subjects/close_abandoned", topic=topic.name, at=since)
     finder = Finder(alarms_per_week(topic.false_alarms), state)
-    # After a rewind, the rows of those still open are ahead of the state.
-    altered, alarms = {subject.number: subject for subject in finder.subjects}, []
-    sample = word_codes.sample(con, topic.name, since, until)
-    for posts, words in word_codes.with_words(con, topic.name, sample):
-        subjects, raised = _feed(finder, posts, words)
-        altered |= {subject.number: subject for subject in subjects}
-        alarms += raised
+    # After a rewind, the rows of those in the state are ahead of it.
+    altered = {subject.number: subject for subject in finder.subjects}
+    for posts, words in word_codes.with_words(
+        con, topic.name, word_codes.sample(con, topic.name, since, until)
+    ):
+        altered |= {subject.number: subject for subject in _feed(finder, posts, words)}
     state.update(finder.state())
-    if write:
+    if write and altered:
         _write(con, topic.name, list(altered.values()))
-    return [_detection(alarm) for alarm in alarms if alarm.named]
+    return [
+        _detection(subject, subject.outstanding_at)
+        for subject in altered.values()
+        if subject.outstanding_at is not None and (subject.closed_at is None or subject.closed_at > since)
+    ]
 
 
 def rewind(con: Connection, topic: str, to: int) -> None:
@@ -54,39 +60,40 @@ def rewind(con: Connection, topic: str, to: int) -> None:
     run(con, "subjects/rewind", topic=topic, to=to)
 
 
-def _feed(finder: Finder, posts: pl.DataFrame, words: pl.DataFrame) -> tuple[list[Subject], list[Alarm]]:
+def _feed(finder: Finder, posts: pl.DataFrame, words: pl.DataFrame) -> list[Subject]:
     terms, before = words["term"], words["before"]
     arrays = Posts(
         codes=words["code"].to_numpy(),
         sizes=np.bincount(words["row"].to_numpy(), minlength=posts.height),
         starts=posts["starts"].to_numpy(),
-        ends=posts["ends"].to_numpy(),
         known=posts["known"].to_numpy(),
         people=posts["person"].to_numpy(),
         brief=posts["brief"].to_numpy(),
         languages=posts["language"].to_numpy(),
         stands_for=posts["stands_for"].to_numpy(),
         scores=posts["score"].to_numpy(),
-        copies=np.zeros(posts.height, np.int64),
+        copies=np.zeros(posts.height, np.bool_),
     )
     return finder.feed(arrays, lambda word: (terms[word], before[word]))
 
 
 def _write(con: Connection, topic: str, subjects: list[Subject]) -> None:
-    rows = [[getattr(subject, name) for name in _COLUMNS] for subject in subjects if subject.terms]
-    if rows:
-        found = pl.DataFrame(rows, _COLUMNS, orient="row").with_columns(topic=pl.lit(topic))
-        with registered(con, "found_subjects", found):
-            run(con, "subjects/write")
+    rows = [[getattr(subject, name) for name in _COLUMNS] for subject in subjects]
+    found = pl.DataFrame(rows, _COLUMNS, orient="row").with_columns(topic=pl.lit(topic))
+    with registered(con, "found_subjects", found):
+        run(con, "subjects/write")
 
 
-def _detection(alarm: Alarm) -> Detection:
+def _detection(subject: Subject, detected_at: int) -> Detection:
     return Detection(
         detector="subjects",
         signal="subject",
-        started_at=alarm.started_at,
-        detected_at=alarm.detected_at,
-        size=alarm.size,
-        margin=alarm.margin,
-        before_from=alarm.before_from,
+        started_at=subject.started_at,
+        detected_at=detected_at,
+        size=subject.doublings,
+        margin=subject.margin,
+        before_from=subject.before_from,
+        until=subject.tally.until,
+        ended_at=subject.ended_at,
+        closed_at=subject.closed_at,
     )

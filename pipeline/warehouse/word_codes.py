@@ -10,24 +10,28 @@ from datetime import datetime, timedelta
 import polars as pl
 
 from pipeline.clock import EPOCH
-from pipeline.durations import DAY
+from pipeline.durations import DAY, HOUR
 from pipeline.warehouse.session import Connection, query, registered, run
 from pipeline.words import MAX_CHARACTERS
 from pipeline.words.codes import BRIEF, coded
-from pipeline.words.layout import SPELT_ALIKE
+from pipeline.words.layout import HANDLE, SPELT_ALIKE, SPELT_WORD
 
 TICK = 15
 # Posts read of each tick: about a hundred a minute show any subject that takes a few posts in a hundred.
-MOST_POSTS = 24
+MOST_A_TICK = 24
 # Nor more than this of one rounded time, so that they can be compared with the times before.
 MOST_AT_ONCE = 400
+# After a day with more posts than this, each has only the chance that would have drawn this many. A surge
+# is then still read closely, and a year of a busy topic is not read whole.
+MOST_A_DAY = 5_000
 _AT_A_TIME = 20_000
-_KEY = ["posted_at", "content_key"]
+_NEAR = 2_000  # posts: well beyond the reach of a rising word
 
 
 def sample(con: Connection, topic: str, since: int, until: int) -> pl.DataFrame:
     """The sampled posts that became known in (since, until], in order. Times are seconds on the tick."""
     times = {"waiting_from": since - DAY, "since_at": since, "until_at": until}
+    times["counted_from"] = since // HOUR * HOUR - 2 * DAY
     return query(
         con,
         "word_codes/sample",
@@ -37,7 +41,8 @@ def sample(con: Connection, topic: str, since: int, until: int) -> pl.DataFrame:
         **{name: EPOCH + timedelta(seconds=second) for name, second in times.items()},
         tick=TICK,
         longest_wait=DAY,
-        most=MOST_POSTS,
+        most_a_tick=MOST_A_TICK,
+        most_a_day=MOST_A_DAY,
         most_at_once=MOST_AT_ONCE,
         characters=MAX_CHARACTERS,
     ).pl()
@@ -57,51 +62,53 @@ def with_words(
         yield piece, words
 
 
-def spelt(con: Connection, topic: str, codes: pl.Series) -> pl.Series:
-    """For each list of codes, the words that can be looked up."""
-    known = _spellings(con, topic, codes.explode().drop_nulls().to_frame("code"))
-    term = pl.element().replace_strict(known["code"], known["term"], default=None, return_dtype=pl.String)
-    return codes.list.eval(term.drop_nulls())
-
-
 def keep_arrived(con: Connection, topic: str, arrived: pl.DataFrame) -> None:
     """Keep the words of posts (posted_at, content_key, author, text) just stored without their text."""
-    arrived = arrived.select(*_KEY, "author", pl.col("text").str.head(MAX_CHARACTERS)).drop_nulls("text")
-    if arrived.is_empty():
-        return
-    first, last = arrived.select(first=pl.min("posted_at"), last=pl.max("posted_at")).row(0)
-    posts = _uncoded(con, topic, first, last).drop("author", "text").join(arrived.unique(_KEY), on=_KEY)
-    with registered(con, "used_spellings", _keep(con, topic, posts)):
-        near = 25 * MOST_AT_ONCE
-        scope = {"topic": topic, "first": first, "last": last}
-        run(con, "word_codes/add_common_spellings", **scope, near=near, people=SPELT_ALIKE)
+    same = ["posted_at", "content_key"]
+    arrived = arrived.select(*same, "author", pl.col("text").str.head(MAX_CHARACTERS)).drop_nulls("text")
+    if arrived.height:
+        first, last = arrived.select(first=pl.min("posted_at"), last=pl.max("posted_at")).row(0)
+        posts = _uncoded(con, topic, first, last).drop("author", "text")
+        _keep(con, topic, posts.join(arrived.unique(same), on=same))
 
 
 def keep_expiring(con: Connection, topic: str, before: datetime) -> None:
-    """Keep enough of the texts that are about to go to find the same subjects again, and to name no more."""
+    """Keep the words of the posts whose text is about to go, so that a late post does not undo subjects."""
     [(first,)] = run(con, "word_codes/first_with_text", topic=topic, before=before).fetchall()
     if first is not None:
-        posts = _uncoded(con, topic, first, before).drop_nulls("text").filter(pl.col("posted_at") < before)
-        with registered(con, "used_spellings", _keep(con, topic, posts)):
-            run(con, "word_codes/add_subjects_spellings", topic=topic)
+        posts = _uncoded(con, topic, first, before)
+        _keep(con, topic, posts.drop_nulls("text").filter(pl.col("posted_at") < before))
 
 
 def _uncoded(con: Connection, topic: str, first: datetime, last: datetime) -> pl.DataFrame:
     since, until = (int(moment.timestamp()) // TICK * TICK for moment in (first, last))
-    return sample(con, topic, since, until + DAY).filter(pl.col("codes").is_null()).unique(_KEY)
+    return sample(con, topic, since, until + DAY).filter(pl.col("codes").is_null())
 
 
-def _keep(con: Connection, topic: str, posts: pl.DataFrame) -> pl.DataFrame:
-    """Returns the spelling of each code that was stored."""
-    used = [pl.DataFrame(schema={"code": pl.UInt32, "term": pl.String})]
+def _keep(con: Connection, topic: str, posts: pl.DataFrame) -> None:
+    if posts.is_empty():
+        return
+    used = []
     for piece in posts.iter_slices(_AT_A_TIME):
         piece, words = _read(piece)
-        codes = words.group_by("row").agg(codes="code")
-        rows = piece.select(*_KEY, "brief", "language").with_row_index("row").join(codes, on="row")
-        with registered(con, "coded_posts", rows):
+        words = words.with_columns(pl.col("code") & SPELT_WORD)  # which says nothing of their order
+        rows = piece.select("posted_at", "serial", "brief", "language").with_row_index("row")
+        with registered(con, "coded_posts", rows.join(words.group_by("row").agg(codes="code"), on="row")):
             run(con, "word_codes/add", topic=topic)
-        used.append(words.filter(~pl.col("term").str.contains("^@|: $")).select("code", "term").unique())
-    return pl.concat(used).group_by("code").agg(pl.min("term"))
+        used.append(words.filter(pl.col("code") < HANDLE).group_by("code", "term").len())
+    # Of two words with one code, the rarer must not become readable.
+    uses = pl.concat(used).group_by("code", "term").sum().sort("len", "term").unique("code", keep="last")
+    first, last = posts.select(first=pl.min("posted_at"), last=pl.max("posted_at")).row(0)
+    with registered(con, "used_spellings", uses):
+        run(
+            con,
+            "word_codes/add_spellings",
+            topic=topic,
+            first=first,
+            last=last,
+            near=_NEAR,
+            people=SPELT_ALIKE,
+        )
 
 
 def _read(posts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -5,14 +5,24 @@ from functools import lru_cache
 
 import numpy as np
 import polars as pl
+import pycld2
 from xxhash import xxh3_64_intdigest
 
-from pipeline.words.function_words import VAGUE_WORDS
-from pipeline.words.layout import HANDLE, SPELLING_BITS, WORDS
+from pipeline.words.function_words import LANGUAGES, VAGUE_WORDS
+from pipeline.words.layout import (
+    HANDLE,
+    LANGUAGE_NUMBERS,
+    PREVIOUS_UNIT,
+    PREVIOUS_VALUES,
+    SLOTS,
+    SPELLING_BITS,
+    WORD,
+)
 from pipeline.words.tokens import Kind, fold, words_of
 
 # Many people write the same few words by themselves, so a text this short is never a copy.
 BRIEF = 30
+_WORDS_TO_TELL = 5
 # A patch is no news: 66.0.2 counts as 66, and 0.4.1 as 0.4.
 _MINOR_PARTS = re.compile(r"^(0\.\d+|[1-9]\d*)(?:\.\d+)+$")
 
@@ -22,30 +32,49 @@ def coded(texts: pl.Series, authors: pl.Series) -> pl.DataFrame:
 
     A post's author is among its handles, which is how a bare nickname is known for one.
     """
-    words = words_of(texts)
+    words = _with_other_languages(words_of(texts))
     term, kind = pl.col("term"), pl.col("kind")
     follows = (pl.col("place").diff() == 1) & (pl.col("row").diff() == 0) & (kind.shift() == Kind.WORD)
     # By itself a small number is as likely as not the day of a month.
     telling = (kind != Kind.NUMBER) | follows | (term.cast(pl.Int32, strict=False) > 31)
     distinct = words.select("term", "key", "kind").unique("term")
-    codes = pl.Series([_code(*word) for word in distinct.iter_rows()], dtype=pl.UInt32)
-    said = words.select(
+    codes = pl.Series("code", [_code(*word) for word in distinct.iter_rows()], pl.UInt32)
+    code = pl.col("code")
+    previous = (code.shift() // (1 << SPELLING_BITS) % (PREVIOUS_VALUES - 1) + 1) * PREVIOUS_UNIT
+    said = words.join(distinct.select("term", codes), on="term", maintain_order="left").select(
         "row",
         "term",
         "language",
         before=pl.when(follows).then(term.shift()),
-        code=term.replace_strict(distinct["term"], codes, return_dtype=pl.UInt32),
+        code=pl.when(follows).then(code + previous).otherwise(code),
         kept=telling & ~term.is_in(VAGUE_WORDS),
     )
     named = authors.is_not_null().arg_true()
     signatures = [_code("", fold(name), Kind.HANDLE) for name in authors[named]]
     signed = pl.DataFrame({"row": named, "code": signatures}, {"row": pl.UInt32, "code": pl.UInt32})
     both = pl.concat([said.filter("kept").drop("kept"), signed], how="diagonal")
-    identity = both["row"].to_numpy().astype(np.int64) << 32 | both["code"].to_numpy() >> SPELLING_BITS
+    identity = both["row"].to_numpy().astype(np.int64) << 32 | both["code"].to_numpy() & (HANDLE | WORD)
     return both[np.unique(identity, return_index=True)[1]]
+
+
+def _with_other_languages(words: pl.DataFrame) -> pl.DataFrame:
+    """A language whose function words are not known gets a number after those of LANGUAGES."""
+    untold = words.filter(pl.col("language") < 0, kind=Kind.WORD.value)
+    posts = untold.group_by("row").agg("term").filter(pl.col("term").list.len() >= _WORDS_TO_TELL)
+    texts = posts["term"].list.join(" ").str.replace_all(r"[^\p{L}\p{M}]+", " ")
+    other = posts.select("row", other=pl.Series(map(_language, texts.to_list()), dtype=pl.Int8))
+    joined = words.join(other, on="row", how="left", maintain_order="left")
+    return joined.with_columns(language=pl.coalesce("other", "language")).drop("other")
+
+
+def _language(text: str) -> int:
+    reliable, _, [(_, code, _, _), *_] = pycld2.detect(text, isPlainText=True)
+    if not reliable or code in LANGUAGES or code == "ms":  # Malay and Indonesian are too alike to tell
+        return -1
+    return len(LANGUAGES) + xxh3_64_intdigest(code.encode()) % (LANGUAGE_NUMBERS - len(LANGUAGES))
 
 
 @lru_cache(maxsize=1 << 16)
 def _code(term: str, key: str, kind: int) -> int:
-    word = xxh3_64_intdigest(_MINOR_PARTS.sub(r"\1", key).encode()) % WORDS << SPELLING_BITS
+    word = xxh3_64_intdigest(_MINOR_PARTS.sub(r"\1", key).encode()) % SLOTS << SPELLING_BITS
     return word | (HANDLE if kind == Kind.HANDLE else xxh3_64_intdigest(term.encode()) % (1 << SPELLING_BITS))

@@ -59,7 +59,7 @@ _SHAPES = re.compile(
     r"|(?P<FIGURE>v?\d+(\.\d+)+|\d\d?-\d\d?)"
     r"|(?P<NUMBER>\d{1,4})"
     r"|(?P<TAG>#.*[^\W\d].*)"
-    r"|(?P<WORD>(?=.*[^\W\d_])(?!\d+[-:.,/]\d)\w.+)"
+    r"|(?P<WORD>(?=.*[^\W\d_])(?!\d+[-:.,/]\d)(\w.+|[\u3400-\u9fff]))"
     r"|(?P<EMOJI>[\u2600-\u2bff\U0001f000-\U0001faff])"
 )
 _DRAWN_OUT = re.compile(r"([^\W\d])\1{2,}")
@@ -90,7 +90,10 @@ def words_of(texts: pl.Series) -> pl.DataFrame:
     rows, kinds = tokens["row"].to_numpy().astype(np.int64), vocabulary["kind"].to_numpy()[codes]
     tickers = kinds == Kind.TICKER
     listed = tickers & (np.bincount(rows, tickers)[rows] >= TICKER_STRING)
-    bits, letters = vocabulary["languages"].to_numpy(), vocabulary["term"].str.len_chars().to_numpy()
+    bits, letters = (
+        vocabulary["languages"].to_numpy(writable=True),
+        vocabulary["term"].str.len_chars().to_numpy(),
+    )
     language = _languages(rows, codes.astype(np.int64), bits, letters.astype(np.int64), len(texts))[rows]
     # Those of the post's own language, so that "mit" goes from a German post and MIT stays in others.
     function_word = bits[codes] >> np.maximum(language, 0) & 1 == 1

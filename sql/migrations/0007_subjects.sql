@@ -12,6 +12,7 @@ CREATE TABLE subjects (
     change_id       VARCHAR,
     number          BIGINT,       -- with detected_at, tells the topic's subjects apart
     outstanding_at  TIMESTAMPTZ,  -- when it became worth a change
+    revised_at      TIMESTAMPTZ,  -- when its terms or its end last changed
     margin          DOUBLE        -- its greatest surprise over its threshold
 );
 
@@ -19,8 +20,8 @@ CREATE TABLE subjects (
 CREATE TABLE word_codes (
     topic        VARCHAR NOT NULL,
     posted_at    TIMESTAMPTZ NOT NULL,
-    content_key  UBIGINT NOT NULL,
-    brief        BOOLEAN NOT NULL,
+    serial       BIGINT NOT NULL,
+    brief        BOOLEAN NOT NULL,  -- too short to be taken for a copy
     language     TINYINT NOT NULL,
     codes        UINTEGER[] NOT NULL
 );

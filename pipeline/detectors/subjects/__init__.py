@@ -1,6 +1,7 @@
 """New subjects: words that many people begin to use, gathered into stories."""
 
-from pipeline.detectors.subjects.finder import Alarm, Finder, Posts
+from pipeline.detectors.subjects.finder import Finder
+from pipeline.detectors.subjects.posts import Posts
 from pipeline.detectors.subjects.story import Subject
 
-__all__ = ["Alarm", "Finder", "Posts", "Subject"]
+__all__ = ["Finder", "Posts", "Subject"]

@@ -1,80 +1,31 @@
 """Gathering surprising words into subjects, post by post, with a state that can be saved."""
 
 import json
-import math
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, fields
-from typing import Any, NamedTuple
+from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.detectors.subjects import surprise
-from pipeline.detectors.subjects.story import Subject, Word
-from pipeline.detectors.subjects.surprise import Floats, Ints, Surprises, Usual
-from pipeline.detectors.subjects.threshold import threshold
+from pipeline.detectors.subjects.piece import Piece, Rise
+from pipeline.detectors.subjects.posts import SAVED_AS, Posts
+from pipeline.detectors.subjects.story import MOST_TERMS, Subject, Word
+from pipeline.detectors.subjects.surprise import Usual
+from pipeline.detectors.subjects.threshold import Past
 
-# A word this surprising begins a subject: shuffled posts give about one a month. One with 0.6 of that can
-# join a subject, and no subject is outstanding with less than 1.8 times as much.
+# A word this surprising begins a subject, which shuffled posts do about once in two months.
 FLOOR = 10.0
-# A word belongs to a subject if they meet in this part of the posts of the rarer of the two.
-TOGETHER = 1 / 3
-
-_JOINING, _OUTSTANDING = 0.6, 1.8
-_TELLING_WORDS = 5
-_SUBJECTS_REMEMBERED = 200
+# A word with this part of that can join one, and adds to its surprise what it has beyond.
+JOINING = 0.7
+# A word belongs to a subject if they meet in this part of its posts.
+TOGETHER = 0.4
+# They need meet less often the more of their rises they share, and never if they share this much.
+ALIGNED = 0.85
 
 # The spelling of one of `Posts.codes`, where it is known, and that of the word before it.
 Spelling = Callable[[int], tuple[str | None, str | None]]
-
-
-@dataclass
-class Posts:
-    """Posts in order. Each has `sizes` of the `codes`, which are laid out as `pipeline.words.layout` says.
-
-    Attributes:
-        starts: The start of the stretch of time in which it was written.
-        ends: The end of that stretch.
-        known: When it was known. These ascend.
-        people: A number for its author, or -1.
-        brief: So short that people write it alike by chance, so never a copy.
-        languages: A small number, or -1.
-        stands_for: The posts that it represents, if these are a sample.
-        copies: Earlier posts with the same words. The finder fills it in.
-    """
-
-    codes: Ints
-    sizes: Ints
-    starts: Ints
-    ends: Ints
-    known: Ints
-    people: Ints
-    brief: NDArray[np.bool_]
-    languages: Ints
-    stands_for: Floats
-    scores: Floats
-    copies: Ints
-
-
-# The narrowest types that hold them, for the saved state.
-_SAVED_AS: dict[str, Any] = {
-    **dict.fromkeys(["codes", "people", "copies"], np.int32),
-    **dict.fromkeys(["starts", "ends", "known"], np.int64),
-    **dict.fromkeys(["stands_for", "scores"], np.float32),
-    **{"sizes": np.int16, "brief": np.bool_, "languages": np.int8},
-}
-_WIDE: dict[str, Any] = {"i": np.int64, "f": np.float64, "b": np.bool_}
-
-
-class Alarm(NamedTuple):
-    """A subject has become outstanding. `size` is its rise in doublings."""
-
-    started_at: int
-    detected_at: int
-    named: bool
-    size: float
-    margin: float
-    before_from: int
 
 
 class Finder:
@@ -82,27 +33,22 @@ class Finder:
 
     def __init__(self, per_week: float, state: Mapping[str, NDArray[Any]]) -> None:
         self.per_week = per_week
-        self.held = {name: state.get(name, np.zeros(0, kind)) for name, kind in _SAVED_AS.items()}
+        self.held = {name: state.get(name, np.zeros(0, kind)) for name, kind in SAVED_AS.items()}
         self.usual = Usual.empty()
         notes = json.loads(state["notes"].tobytes()) if state else {}
         if state:
             self.usual.uses[state["slots"]], self.usual.totals[:] = state["uses"], state["totals"]
         self.gone: int = notes.get("gone", 0)  # posts before those held
-        self.founded: int = notes.get("founded", 0)
-        self.past_from: int | None = notes.get("past_from")
-        self.past: list[list[float]] = state["past"].tolist() if state else []  # time and surprise of each
-        self.subjects = [
-            Subject(**{**saved, "words": [Word(**word) for word in saved["words"]]})
-            for saved in notes.get("subjects", [])
-        ]
+        self.begun: int = notes.get("begun", 0)  # subjects
+        self.past = Past(**notes.get("past", {}))
+        self.subjects = [Subject.restored(saved) for saved in notes.get("subjects", [])]
 
     def state(self) -> dict[str, NDArray[Any]]:
-        subjects = [asdict(subject) for subject in self.subjects]
         notes = {
             "gone": self.gone,
-            "founded": self.founded,
-            "past_from": self.past_from,
-            "subjects": subjects,
+            "begun": self.begun,
+            "past": asdict(self.past),
+            "subjects": list(map(asdict, self.subjects)),
         }
         slots = np.flatnonzero(self.usual.uses)
         return {
@@ -110,149 +56,126 @@ class Finder:
             "slots": slots.astype(np.uint16),
             "uses": self.usual.uses[slots].astype(np.int32),
             "totals": self.usual.totals,
-            "past": np.array(self.past, np.float64).reshape(-1, 2),
             "notes": np.frombuffer(json.dumps(notes).encode(), np.uint8),
         }
 
-    def feed(self, new: Posts, spelling: Spelling) -> tuple[list[Subject], list[Alarm]]:
-        """Returns every subject that these posts may have altered, and those that became outstanding."""
-        fresh, fresh_code = len(self.held["sizes"]), len(self.held["codes"])
-        joined = {
-            name: np.concatenate([self.held[name], getattr(new, name).astype(kind)])
-            for name, kind in _SAVED_AS.items()
-        }
-        posts = Posts(**{name: array.astype(_WIDE[array.dtype.kind]) for name, array in joined.items()})
-        bounds = np.concatenate([[0], np.cumsum(posts.sizes)])
-        said = posts.codes, posts.people, posts.brief, posts.languages, posts.copies
-        found = surprise.surprises(bounds, *said, self.usual, fresh=fresh, gone=self.gone)
-        if self.past_from is None:
-            self.past_from = int(posts.starts[0])
+    def feed(self, new: Posts, spelling: Spelling) -> list[Subject]:
+        """Returns every subject that these posts may have altered."""
+        posts = new.after(self.held)
+        fresh = len(posts) - len(new)
+        found = surprise.surprises(posts, self.usual, fresh=fresh, gone=self.gone)
+        piece, altered = Piece(posts, found, self.gone), {each.number: each for each in self.subjects}
+        if self.past.at is None:
+            self.past.at = int(posts.starts[0])
+        for token in np.flatnonzero(found.surprise >= JOINING * FLOOR).tolist():
+            self._catch_up(piece, self.gone + int(found.post[token]) - 1)
+            if subject := self._hear(piece, token, *spelling(token - int(posts.bounds[fresh]))):
+                altered[subject.number] = subject
+        self._catch_up(piece, self.gone + len(posts) - 1)
 
-        piece, alarms, settled = _Piece(posts, bounds, found, self.gone), [], []
-        for token in np.flatnonzero(found.surprise >= _JOINING * FLOOR).tolist():
-            settled += self._settle(piece, int(found.post[token]))
-            if alarm := self._hear(piece, token, *spelling(token - fresh_code)):
-                alarms.append(alarm)
-        altered = sorted([*settled, *self.subjects], key=lambda subject: subject.number)
-        for subject in altered:
-            piece.count(subject)
-        reached = self.gone + len(posts.sizes) - surprise.REACH
-        self.subjects = [each for each in altered if each.ended_at is None or each.risen > reached]
+        let_go = max(len(posts) - int(surprise.HELD), 0)
+        self.held, self.gone = posts.saved(let_go), self.gone + let_go
+        return list(altered.values())
 
-        let_go = max(len(posts.sizes) - 2 * int(surprise.REACH), 0)
-        self.gone += let_go
-        for name in (field.name for field in fields(posts)):
-            cut = bounds[let_go] if name == "codes" else let_go
-            self.held[name] = getattr(posts, name)[cut:].astype(_SAVED_AS[name])
-        return altered, alarms
+    def _catch_up(self, piece: Piece, post: int) -> None:
+        """Count up to this post, and let go of the subjects that are over and beyond any word's reach."""
+        for subject in self.subjects:
+            piece.count(subject, post)
+        reached = post - surprise.REACH
+        self.subjects = [
+            each
+            for each in self.subjects
+            if each.words and (each.closed_at is None or each.raised_until > reached)
+        ]
 
-    def _settle(self, piece: "_Piece", post: int) -> list[Subject]:
-        """Set aside the subjects that no word can join any more."""
-        reached = piece.gone + post - surprise.REACH
-        settled = [subject for subject in self.subjects if subject.risen <= reached]
-        if settled:
-            self.subjects = [subject for subject in self.subjects if subject.risen > reached]
-        return settled
-
-    def _hear(self, piece: "_Piece", token: int, term: str | None, before: str | None) -> Alarm | None:
-        found = piece.found
-        slot, strength = int(found.slot[token]), float(found.surprise[token])
-        since, post = int(found.since[token]), int(found.post[token])
-        subject = self._story_of(piece, slot, since, post)
-        if subject is None:
-            if strength < FLOOR:
-                return None
-            subject = self._begin(piece, since, post)
-        word = next((word for word in subject.words if word.slot == slot), None)
-        if word is None:
-            subject.words.append(word := Word(slot))
-        word.hear(term, int(found.spelt_alike[token]), before)
-        if strength <= word.surprise:
+    def _hear(self, piece: Piece, token: int, term: str | None, before: str | None) -> Subject | None:
+        """Give a surprising word to the subject that it belongs to, which may be a new one."""
+        rise = piece.rise(token)
+        rising = [subject for subject in self.subjects if subject.risen >= rise.since and subject.words]
+        staying = (each for each in self.subjects if each.words and each.holds_on(rise.slot, rise.since))
+        subject = next(staying, None) or self._home_of(piece, rising, rise)
+        if subject is None or (subject.closed_at and subject.outstanding_at):
             return None
-        word.surprise = strength
+        if (word := subject.word(rise.slot)) is None:
+            subject.words.append(word := Word(rise.slot))
+        subject.revised_at = piece.known(rise.post)
+        word.spell(term, rise.spelt_alike, before, rise.paired)
+        if rise.surprise <= word.surprise:
+            return subject
+        word.surprise, word.usual_share = rise.surprise, rise.usual_share
         subject.words.sort(key=lambda word: -word.surprise)
-        return self._rise(piece, subject, token)
-
-    def _story_of(self, piece: "_Piece", slot: int, since: int, post: int) -> Subject | None:
-        """Of the subjects that rose while this word did: the one that has it, or is most said with it."""
-        rising = [subject for subject in reversed(self.subjects) if subject.risen >= piece.gone + since]
-        for subject in rising:
-            if any(word.slot == slot for word in subject.words):
-                return subject
-        story, closest = None, TOGETHER
-        ours = piece.holding([slot], since, post)[0]
-        for subject in rising:
-            theirs = piece.holding([word.slot for word in subject.words[:3]], since, post).any(axis=0)
-            together = (ours & theirs).sum() / max(min(ours.sum(), theirs.sum()), 1)
-            if together >= closest:
-                story, closest = subject, together
-        return story
-
-    def _begin(self, piece: "_Piece", since: int, post: int) -> Subject:
-        now = int(piece.posts.known[post])
-        seconds = now - (self.past_from or 0)
-        bar = threshold([strength for _, strength in self.past], FLOOR, seconds, self.per_week)
-        subject = Subject(
-            self.founded,
-            started_at=int(piece.posts.starts[since]),
-            detected_at=now,
-            threshold=max(bar, _OUTSTANDING * FLOOR),
-            first=piece.gone + since,
-            risen=piece.gone + post,
-        )
-        self.founded += 1
-        self.subjects.append(subject)
-        self.past.append([now, 0.0])
-        if len(self.past) > _SUBJECTS_REMEMBERED:
-            self.past_from = int(self.past.pop(0)[0])
+        if subject.outstanding_at is None and word is subject.words[0]:
+            # Two words of one story may each have begun a subject before they were seen together.
+            others = [other for other in rising if other is not subject and other.closed_at is None]
+            if other := _closest(piece, others, subject.telling, rise):
+                other.absorb(subject)
+                self.past.subjects -= 1
+                subject = other
+        self._weigh(piece, subject, word, rise)
         return subject
 
-    def _rise(self, piece: "_Piece", subject: Subject, token: int) -> Alarm | None:
-        found, posts = piece.found, piece.posts
-        since, post = int(found.since[token]), int(found.post[token])
-        oldest = max(post - 2 * int(surprise.REACH) + 1, 0)
-        words = subject.words[:_TELLING_WORDS]
-        start = max(min(subject.first - piece.gone, since), oldest)
-        holding = piece.holding([word.slot for word in words], start, post)
-        # A post is evidence once: each word adds its surprise for the posts that no stronger word is in.
-        own = (holding & (holding.cumsum(axis=0) == 1)).sum(axis=1) / holding.sum(axis=1).clip(1)
-        strength = math.fsum(word.surprise * part for word, part in zip(words, own.tolist(), strict=True))
-        if strength <= subject.surprise:
-            return None
-        subject.surprise, subject.risen = strength, piece.gone + post
-        if self.founded - subject.number <= len(self.past):
-            self.past[subject.number - self.founded][1] = strength
-        if words[0].slot == found.slot[token] and subject.first - piece.gone >= oldest:
-            if subject.outstanding_at is None and start < subject.first - piece.gone:
-                subject.first, subject.started_at = piece.gone + start, int(posts.starts[start])
-            share = float(holding[0, since - start :].mean())
-            subject.follow(words[0].slot, share, float(found.usual_share[token]))
-        if subject.outstanding_at is not None or strength < subject.threshold:
-            return None
-        subject.outstanding_at = int(posts.known[post])
-        times = subject.started_at, subject.outstanding_at
-        before_from = min(int(posts.starts[oldest]), subject.started_at)
-        return Alarm(*times, bool(subject.terms), subject.doublings, subject.margin, before_from)
+    def _home_of(self, piece: Piece, rising: list[Subject], rise: Rise) -> Subject | None:
+        for subject in rising:
+            if word := subject.word(rise.slot):
+                # A word that joined on a few posts may turn out to tell a story of its own.
+                has_grown = rise.surprise > max(word.surprise, FLOOR)
+                if not has_grown or _closest(piece, [subject], [rise.slot], rise):
+                    return subject
+                subject.words.remove(word)
+                subject.revised_at = piece.known(rise.post)
+        home = _closest(piece, rising, [rise.slot], rise)
+        return home or (self._begin(piece, rise) if rise.surprise >= FLOOR else None)
+
+    def _begin(self, piece: Piece, rise: Rise) -> Subject:
+        times = piece.starts(rise.since), piece.known(rise.post), piece.starts(piece.oldest(rise.post))
+        self.subjects.append(Subject(self.begun, *times, first=rise.since, risen=rise.post))
+        self.begun += 1
+        self.past.subjects += 1
+        return self.subjects[-1]
+
+    def _weigh(self, piece: Piece, subject: Subject, word: Word, rise: Rise) -> None:
+        """One of the subject's words has become more surprising, and so may the subject."""
+        strength = _surprise_of(piece, subject.words, min(subject.first, rise.since), rise.post)
+        leads = word is subject.words[0] and subject.first >= piece.oldest(rise.post)
+        if strength <= subject.surprise or (subject.closed_at and not leads):
+            return
+        subject.surprise, subject.risen = strength, rise.post
+        if leads:
+            if subject.outstanding_at is None:
+                subject.first, subject.started_at = rise.since, piece.starts(rise.since)
+            uses = piece.holding([word.slot], rise.since, rise.post)
+            subject.follow(word, len(uses) / (rise.post - rise.since + 1))
+        if subject.outstanding_at is None:
+            subject.threshold = self.past.threshold(piece.known(rise.post), self.per_week)
+            if strength >= subject.threshold and subject.terms:
+                subject.outstanding_at = piece.known(rise.post)
+                self.past.excess += 1
 
 
-@dataclass
-class _Piece:
-    """The posts of one `feed`, after the `gone` that came before them."""
+def _surprise_of(piece: Piece, words: list[Word], first: int, last: int) -> float:
+    """A post is evidence once: a word adds to the surprise only for its posts that hold no stronger word."""
+    lead, *others = words[:MOST_TERMS]
+    told, total = piece.holding([lead.slot], first, last), lead.surprise
+    for word in others:
+        posts = piece.holding([word.slot], first, last)
+        total += (word.surprise - JOINING * FLOOR) * len(posts - told) / max(len(posts), 1)
+        told |= posts
+    return total
 
-    posts: Posts
-    bounds: Ints
-    found: Surprises
-    gone: int
 
-    def holding(self, slots: list[int], first: int, last: int) -> NDArray[np.bool_]:
-        """For each slot, which of these posts hold it."""
-        tokens = slice(self.bounds[first], self.bounds[last + 1])
-        posts, said = self.found.post[tokens], self.found.slot[tokens]
-        holding = np.zeros((len(slots), last + 1 - first), np.bool_)
-        for row, slot in zip(holding, slots, strict=True):
-            row[posts[said == slot] - first] = True
-        return holding
-
-    def count(self, subject: Subject) -> None:
-        posts = self.posts
-        subject.count(self.gone, self.bounds, self.found.slot, posts.stands_for, posts.scores, posts.ends)
+def _closest(piece: Piece, subjects: list[Subject], slots: list[int], rise: Rise) -> Subject | None:
+    """The subject that is most said with these words."""
+    story, closest = None, TOGETHER
+    ours = piece.holding(slots, rise.since, rise.post) if subjects else set()
+    for subject in subjects:
+        theirs = piece.holding({*subject.telling} - {rise.slot}, subject.first, rise.post)
+        # A young subject may be part of a larger story. An announced one must not swallow the next.
+        posts = len(ours) if subject.outstanding_at else min(len(ours), len(theirs))
+        together = len(ours & theirs) / max(posts, 1)
+        if rise.surprise >= FLOOR:
+            # "Bomb" and "explosion" seldom meet, but they begin at once.
+            shorter, longer = sorted((rise.post - rise.since + 1, rise.post - subject.first + 1))
+            together += TOGETHER * max(shorter / longer - 0.5, 0) / (ALIGNED - 0.5)
+        if together >= closest:
+            story, closest = subject, together
+    return story

@@ -1,43 +1,49 @@
-"""One subject: its words, and how many posts it has taken."""
+"""One subject: its words, how many posts it has taken, and when it is over."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from pipeline.detectors.subjects.surprise import Floats, Ints
+from pipeline.detectors.subjects import surprise
 from pipeline.durations import WEEK
-from pipeline.jit import kernel
 
-MOST_TERMS = 8
-# It is over once its first word has fallen this many posts behind the pace between its own and the usual.
+# It is over once its lead word has fallen this many posts behind the pace between its own and the usual.
 FADED = 5.0
 # What is still said after this long has become part of the conversation.
 LONGEST = 2 * WEEK
-
-# Places in a tally. The first four are totals; each is followed by its value when the word was most ahead.
-_POSTS, _ALL, _SCORED, _SCORES, _AHEAD, _AT_BEST, _LAST_AT, _OVER = 0, 1, 2, 3, 4, 5, 10, 11
+MOST_TERMS = 8
+_TELLING = 3
 
 
 @dataclass
 class Word:
-    """`before` is the word that mostly came before it, by a majority vote whose lead is `votes`."""
+    """`term` is its commonest spelling, and `before` the word that `paired` of its uses followed."""
 
     slot: int
     surprise: float = 0.0
+    usual_share: float = 0.0
     term: str | None = None
     spelt_alike: int = 0
     before: str | None = None
-    votes: int = 0
+    paired: float = 0.0
 
-    def hear(self, term: str | None, spelt_alike: int, before: str | None) -> None:
+    def spell(self, term: str | None, spelt_alike: int, before: str | None, paired: float) -> None:
         if term and spelt_alike >= self.spelt_alike:
             self.term, self.spelt_alike = term, spelt_alike
-        if not self.votes:
-            self.before = before
-        if before or not _is_number(term or ""):
-            self.votes += 1 if before == self.before else -1
+        if before and paired and (before == self.before or paired > self.paired):
+            self.before, self.paired = before, paired
+
+
+@dataclass
+class Tally:
+    """Of all posts from a subject's start to the time `until`, those that hold its lead word."""
+
+    all_posts: float = 0.0
+    posts: float = 0.0
+    scored: float = 0.0
+    scores: float = 0.0
+    until: int = 0
 
 
 @dataclass
@@ -46,44 +52,93 @@ class Subject:
 
     Attributes:
         first: The post at which it began.
-        risen: The last post that made it more surprising. A word that rose later is another story.
+        risen: The last post that made it more surprising.
+        before_from: Where the posts begin that it was compared with.
+        closed_at: When it was known to be over.
+        revised_at: When its words or its end last changed.
+        words: The most surprising first.
         lead: The slot of the word whose posts are counted.
-        doublings: Of the lead word's share during its rise, over its usual share.
-        pace: The share of posts above which the lead word is still rising rather than usual.
-        counted: The first post that is not in `tally`.
+        pace: The share of posts above which the lead word is still raised rather than usual.
+        counted: The first post that is not in `running`.
+        behind: How many posts the lead word has fallen behind its pace since `tally` was taken.
     """
 
     number: int
     started_at: int
     detected_at: int
-    threshold: float
+    before_from: int
     first: int
     risen: int
     surprise: float = 0.0
+    threshold: float = 1.0
     outstanding_at: int | None = None
+    closed_at: int | None = None
+    revised_at: int = 0
     words: list[Word] = field(default_factory=list)
     lead: int = -1
     usual_share: float = 0.0
     doublings: float = 0.0
     pace: float = 0.0
     counted: int = 0
-    tally: list[float] = field(default_factory=list)
+    behind: float = 0.0
+    running: Tally = field(default_factory=Tally)
+    tally: Tally = field(default_factory=Tally)
 
-    def follow(self, lead: int, share: float, usual_share: float) -> None:
-        """Count the posts of `lead`, from the start."""
-        low = min(max(usual_share, share / 100), share / 2)
-        self.lead, self.usual_share, self.pace = lead, usual_share, (share - low) / math.log(share / low)
-        self.doublings = math.log2(share / low)
-        self.counted, self.tally = self.first, [0.0] * (_OVER + 1)
+    @classmethod
+    def restored(cls, saved: dict[str, Any]) -> "Subject":
+        tallies = {name: Tally(**saved[name]) for name in ("running", "tally")}
+        return cls(**{**saved, **tallies, "words": [Word(**word) for word in saved["words"]]})
 
-    def count(
-        self, gone: int, bounds: Ints, slots: Ints, stands_for: Floats, scores: Floats, times: Ints
-    ) -> None:
-        """Bring the tally up to the last of these posts, the first of which has the number `gone`."""
-        tally, posts = np.array(self.tally), (bounds, slots, stands_for, scores, times)
-        rule = (self.lead, self.pace, float(FADED), self.started_at + LONGEST)
-        _count(tally, self.counted - gone, self.risen - gone, *rule, *posts)
-        self.counted, self.tally = gone + len(times), tally.tolist()
+    def word(self, slot: int) -> Word | None:
+        return next((word for word in self.words if word.slot == slot), None)
+
+    @property
+    def telling(self) -> list[int]:
+        """The slots of the words by which its posts are known."""
+        return [word.slot for word in self.words[:_TELLING]]
+
+    @property
+    def raised_until(self) -> int:
+        """The last post at which the lead word is taken to be raised. One that never faded becomes usual."""
+        return self.counted + (0 if self.behind > FADED else int(surprise.HELD))
+
+    def holds_on(self, slot: int, since: int) -> bool:
+        """Whether a rise of this word from the post `since` is only more of the same."""
+        return slot == self.lead and since <= self.raised_until
+
+    def absorb(self, other: "Subject") -> None:
+        """Take the words of `other`, which is then no more."""
+        self.words += [word for word in other.words if not self.word(word.slot)]
+        self.words.sort(key=lambda word: -word.surprise)
+        other.words, self.revised_at = [], other.revised_at
+
+    def follow(self, word: Word, share: float) -> None:
+        """Count the posts of `word` afresh, which has risen to this share."""
+        low = min(max(word.usual_share, share / 100), share / 2)
+        self.lead, self.usual_share, self.doublings = word.slot, word.usual_share, math.log2(share / low)
+        self.pace = (share - low) / math.log(share / low)  # where the two explain the posts equally well
+        self.counted, self.running, self.behind, self.closed_at = self.first, Tally(), 0.0, None
+
+    def count(self, posts: Iterable[tuple[bool, float, float, int]]) -> None:
+        """Take in the next posts: whether each holds the lead word, what it stands for, its score, its time.
+
+        A CUSUM from the post `risen` on finds where the subject ends.
+        """
+        running = self.running
+        for holds, stands_for, score, known in posts:
+            running.all_posts += stands_for
+            if holds:
+                running.posts += stands_for
+                if not math.isnan(score):
+                    running.scored += stands_for
+                    running.scores += stands_for * score
+            self.behind = 0.0 if self.counted <= self.risen else max(self.behind + self.pace - holds, 0.0)
+            if self.counted > self.risen and (self.behind > FADED or known > self.started_at + LONGEST):
+                self.closed_at = self.revised_at = known
+                return
+            if self.counted >= self.risen and not self.behind:
+                self.tally = replace(running, until=known)
+            self.counted += 1
 
     @property
     def margin(self) -> float:
@@ -91,68 +146,35 @@ class Subject:
 
     @property
     def ended_at(self) -> int | None:
-        return int(self.tally[_LAST_AT]) if self.tally[_OVER] else None
+        return self.closed_at and self.tally.until
 
     @property
     def posts(self) -> int:
-        return round(self.tally[_AT_BEST + _POSTS])
+        return round(self.tally.posts)
 
     @property
     def share(self) -> float:
-        return self.tally[_AT_BEST + _POSTS] / self.tally[_AT_BEST + _ALL]
+        return self.tally.posts / (self.tally.all_posts or 1)
 
     @property
     def score(self) -> float | None:
-        scored = self.tally[_AT_BEST + _SCORED]
-        return self.tally[_AT_BEST + _SCORES] / scored if scored else None
+        return self.tally.scores / self.tally.scored if self.tally.scored else None
 
     @property
     def terms(self) -> list[str]:
-        """The lead and then the strongest, with those that mostly stood together as pairs."""
-        words = [word for word in sorted(self.words, key=lambda word: word.slot != self.lead) if word.term]
-        spelt = {word.term for word in words}
+        """The lead and then the strongest. Two that mostly stood together are one term, as is "version 4"."""
+        words = sorted(self.words, key=lambda word: word.slot != self.lead)
+        spelt = [word.term for word in words if word.term]
         pairs = [
             f"{word.before} {word.term}"
             for word in words
-            if word.before and word.votes and (word.before in spelt or _is_number(word.term or ""))
+            if word.term and word.before
+            if (word.before in spelt and word.paired >= 0.5) or word.term.replace(".", "").isdecimal()
         ]
-        terms = (next((pair for pair in pairs if word.term in pair.split()), word.term) for word in words)
-        return [term for term in dict.fromkeys(terms) if term][:MOST_TERMS]
-
-
-def _is_number(term: str) -> bool:
-    return term.replace(".", "").isdecimal()
-
-
-@kernel
-def _count(
-    tally: NDArray[np.float64],
-    start: int,
-    risen: int,
-    lead: int,
-    pace: float,
-    faded: float,
-    deadline: int,
-    bounds: Ints,
-    slots: Ints,
-    stands_for: Floats,
-    scores: Floats,
-    times: Ints,
-) -> None:
-    """A CUSUM from the post `risen` on finds where the subject ends. The totals run on: it may rise again."""
-    for post in range(start, len(times)):
-        holds = False
-        for token in range(bounds[post], bounds[post + 1]):
-            holds |= slots[token] == lead
-        tally[_ALL] += stands_for[post]
-        tally[_AHEAD] += holds - pace
-        if holds:
-            tally[_POSTS] += stands_for[post]
-            if not math.isnan(scores[post]):
-                tally[_SCORED] += stands_for[post]
-                tally[_SCORES] += stands_for[post] * scores[post]
-        if post > risen and (tally[_AHEAD] < tally[_AT_BEST + _AHEAD] - faded or times[post] > deadline):
-            tally[_OVER] = 1
-        if post == risen or (not tally[_OVER] and tally[_AHEAD] > tally[_AT_BEST + _AHEAD]):
-            tally[_AT_BEST:_LAST_AT] = tally[:_AT_BEST]
-            tally[_LAST_AT], tally[_OVER] = times[post], 0
+        terms: list[str] = []
+        for term in spelt:
+            said = " ".join(terms).split()
+            if term not in said:
+                fitting = (pair for pair in pairs if term in pair.split() and not {*pair.split()} & {*said})
+                terms.append(next(fitting, term))
+        return terms[:MOST_TERMS]

@@ -12,27 +12,38 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pipeline.detectors.subjects.posts import Floats, Ints, Posts
 from pipeline.jit import kernel
-from pipeline.words.layout import HANDLE, SPELLING_BITS, SPELT_ALIKE, WORDS
+from pipeline.words.layout import (
+    HANDLE,
+    LANGUAGE_NUMBERS,
+    PREVIOUS,
+    SLOTS,
+    SPELLING_BITS,
+    SPELT_ALIKE,
+    SPELT_WORD,
+    WORD,
+)
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-
-# A word's rise is sought in this many of the latest posts: over a week of a forum, minutes of a match. As
-# many again are held to compare it with, and what is usual is halved after every four times as many.
-REACH = 400
+# A word's rise is sought in this many of the latest posts: days of a forum, minutes of a match. What takes
+# longer is drift.
+REACH = 200
+# This many posts are held to compare it with. Older ones are only counted, and halved every twice as many.
+HELD = 4 * REACH
 # Fewer people than this are having a chat.
 PEOPLE = 5
+# This many are proof enough. Counting on would only let a long, mild rise outrank a sudden one.
+CROWD = 60
 # A post that shares this part of its words with an earlier one is a copy of it.
 ALIKE = 0.7
-# The nth copy of a text counts n to the power of minus this: a ring of 15 is 4 people, 400 reposts are 14.
-DAMPING = 0.8
+# A copy counts as this part of a post: a ring of 20 accounts is 3 people, and 400 reposts are 40.
+COPY = 0.1
 # People answer each other, so a few posts in a row on one thing are no proof: a rise is taken to have
 # needed this many words more than it did.
-REPLIES = 100
+REPLIES = 30
 
 _POST = 64  # weights are whole numbers, so that no sum depends on where a run began
-_LANGUAGES = 32
+_LEAST_RISE = 2  # which spares the logarithms for nearly every word
 _STRIDE = 40503  # each language counts its words in slots of its own
 
 
@@ -50,7 +61,7 @@ class Usual:
 
     @classmethod
     def empty(cls) -> "Usual":
-        return cls(np.zeros(WORDS, np.int64), np.zeros(_LANGUAGES + 1, np.int64))
+        return cls(np.zeros(SLOTS, np.int64), np.zeros(LANGUAGE_NUMBERS + 1, np.int64))
 
 
 class Surprises(NamedTuple):
@@ -61,30 +72,19 @@ class Surprises(NamedTuple):
     surprise: Floats  # a log likelihood ratio
     since: Ints  # the post at which its rise began
     usual_share: Floats
-    spelt_alike: Ints  # people who spelt it this way during the rise
+    spelt_alike: Ints  # people who spelt it this way lately, in posts of their own
+    paired: Floats  # the part of them who put the same word before it, if they are several
 
 
-def surprises(
-    bounds: Ints,
-    codes: Ints,
-    people: Ints,
-    brief: NDArray[np.bool_],
-    languages: Ints,
-    copies: Ints,
-    usual: Usual,
-    *,
-    fresh: int,
-    gone: int,
-) -> Surprises:
+def surprises(posts: Posts, usual: Usual, *, fresh: int, gone: int) -> Surprises:
     """Take in the posts from `fresh` on, and fill in their `copies` and unknown `languages`.
 
-    Post i has codes[bounds[i]:bounds[i + 1]]. `people` is -1 for an unknown author. `gone` posts came
-    before the first.
+    `gone` posts came before the first.
     """
-    people = np.where(people < 0, -1, np.unique(people, return_inverse=True)[1])
-    posts = bounds, codes, people, brief, languages, copies
-    settings = int(REACH), float(PEOPLE), float(ALIKE), float(DAMPING), float(REPLIES)
-    return Surprises(*_scan(*posts, usual.uses, usual.totals, fresh, gone, *settings))
+    people = np.where(posts.people < 0, -1, np.unique(posts.people, return_inverse=True)[1])
+    said = posts.bounds, posts.codes, people, posts.brief, posts.languages, posts.copies
+    settings = int(REACH), int(HELD), float(PEOPLE), float(CROWD), float(ALIKE), float(COPY), float(REPLIES)
+    return Surprises(*_scan(*said, usual.uses, usual.totals, fresh, gone, *settings))
 
 
 @kernel
@@ -94,66 +94,69 @@ def _scan(
     people: Ints,
     brief: NDArray[np.bool_],
     languages: Ints,
-    copies: Ints,
+    copies: NDArray[np.bool_],
     usual: Ints,
     totals: Ints,
     fresh: int,
     gone: int,
     reach: int,
+    held_posts: int,
     fewest: float,
+    most: float,
     alike: float,
-    damping: float,
+    copy: float,
     replies: float,
-) -> tuple[Ints, Ints, Floats, Ints, Floats, Ints]:
+) -> tuple[Ints, Ints, Floats, Ints, Floats, Ints, Floats]:
     posts, tokens = len(people), len(codes)
+    words = (codes & WORD) >> SPELLING_BITS
     post_of, slots = np.zeros(tokens, np.int64), np.full(tokens, -1)
-    earlier, latest = np.full(tokens, -1), np.full(WORDS, -1)  # chains of each slot's uses
-    held, handles = np.zeros(WORDS, np.int64), np.zeros(WORDS, np.int64)
+    earlier, latest = np.full(tokens, -1), np.full(SLOTS, -1)  # chains of each slot's uses
+    held, handles = np.zeros(SLOTS, np.int64), np.zeros(SLOTS, np.int64)
     weights, sizes = np.zeros(posts, np.int64), np.zeros(posts, np.int64)
     # Running totals, laid out as `totals`: of all posts so far, and of those let go.
-    said, let_go = np.zeros_like(totals), np.zeros_like(totals)
+    said, let_go = np.zeros(len(totals), np.int64), np.zeros(len(totals), np.int64)
     words_before, posts_before = np.zeros(posts, np.int64), np.zeros(posts, np.int64)
-    shared, compared, heard = np.zeros(posts, np.int64), np.full(posts, -1), np.full(posts, -1)
-    surprise, usual_share = np.zeros(tokens), np.zeros(tokens)
+    heard = np.full(posts, -1)  # for each person, the last token for which they were counted
+    surprise, usual_share, paired = np.zeros(tokens), np.zeros(tokens), np.zeros(tokens)
     since, spelt_alike = np.zeros(tokens, np.int64), np.zeros(tokens, np.int64)
 
     for post in range(posts):
-        old = post - 2 * reach
+        old = post - held_posts
         if old >= 0:
             for token in range(bounds[old], bounds[old + 1]):
                 if slots[token] < 0:
-                    handles[(codes[token] >> SPELLING_BITS) % WORDS] -= _POST
+                    handles[words[token]] -= _POST
                 else:
                     held[slots[token]] -= weights[old]
                     usual[slots[token]] += weights[old]
             for total in (let_go, totals):
                 total[languages[old]] += weights[old] * sizes[old]
                 total[-1] += weights[old]
-            if (gone + old + 1) % (4 * reach) == 0:
+            if (gone + old + 1) % (2 * held_posts) == 0:
                 _halve(usual, totals)
 
         if languages[post] < 0:
-            languages[post] = np.argmax((totals + said - let_go)[:-1])
+            languages[post] = _commonest(totals, said, let_go)
         language = languages[post]
         for token in range(bounds[post], bounds[post + 1]):
-            post_of[token], word = post, (codes[token] >> SPELLING_BITS) % WORDS
+            post_of[token] = post
             if codes[token] & HANDLE:
-                handles[word] += _POST
+                handles[words[token]] += _POST
             else:
-                slot = slots[token] = (word + language * _STRIDE) % WORDS
+                slot = slots[token] = (words[token] + language * _STRIDE) % SLOTS
                 earlier[token], latest[slot] = latest[slot], token
                 sizes[post] += 1
 
         if post >= fresh and not brief[post]:
             for token in range(bounds[post], bounds[post + 1]):
-                other = earlier[token]
-                while other >= 0 and post_of[other] > old:
-                    twin, other = post_of[other], earlier[other]
-                    shared[twin] = shared[twin] + 1 if compared[twin] == post else 1
-                    compared[twin] = post
-                    if twin < post and shared[twin] >= alike * max(sizes[post], sizes[twin]):
-                        copies[post] = max(copies[post], copies[twin] + 1)
-        weights[post] = max(int(_POST / (copies[post] + 1) ** damping), 1)
+                # A copy was mostly the last post to use one of the same words.
+                twin = post_of[earlier[token]]
+                if earlier[token] >= 0 and twin > old and not copies[post]:
+                    shared = 0
+                    for other in range(bounds[twin], bounds[twin + 1]):
+                        shared += slots[other] >= 0 and latest[slots[other]] >= bounds[post]
+                    copies[post] = shared >= alike * max(sizes[post], sizes[twin])
+        weights[post] = int(_POST * copy) if copies[post] else _POST
         words_before[post], posts_before[post] = said[language], said[-1]
         said[language] += weights[post] * sizes[post]
         said[-1] += weights[post]
@@ -163,17 +166,21 @@ def _scan(
             if slot < 0:
                 continue
             held[slot] += weights[post]
-            if post < fresh or handles[codes[token] >> SPELLING_BITS] >= held[slot]:  # a nickname
+            if post < fresh or handles[words[token]] >= held[slot]:  # a nickname
                 continue
-            other, uses, voiced, voices, alike_voices, best = token, 0, 0, 0, 0, 0.0
-            while other >= 0 and post_of[other] > post - reach:
+            other, uses, voiced, voices, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0, 0.0
+            while other >= 0 and post_of[other] > post - reach and voiced < most * _POST:
                 start = post_of[other]
+                if languages[start] != language:  # another word in the same slot
+                    other = earlier[other]
+                    continue
                 uses += weights[start]
                 if people[start] < 0 or heard[people[start]] != token:
                     if people[start] >= 0:
                         heard[people[start]] = token
                     voiced, voices = voiced + weights[start], voices + 1
-                    alike_voices += codes[other] == codes[token]
+                    same_spelling += (codes[other] ^ codes[token]) & SPELT_WORD == 0 and not copies[start]
+                    same_pair += (codes[other] ^ codes[token]) & PREVIOUS == 0 and not copies[start]
                 other = earlier[other]
                 lately = words_before[start] - let_go[language]
                 if voices < fewest or lately <= 0:
@@ -182,18 +189,32 @@ def _scan(
                 # The higher of its long and its late rate: a word that stays is news only once.
                 past_uses = max(before + usual[slot], before * past / lately)
                 during = said[language] - words_before[start] + replies * _POST
-                evidence = _likelihood_ratio(voiced / _POST, past_uses / _POST, during / (during + past))
+                now = voiced - _POST  # the first use only marks where the rise began
+                if now * past <= _LEAST_RISE * past_uses * during:
+                    continue
+                evidence = _likelihood_ratio(now / _POST, past_uses / _POST, during / (during + past))
                 if evidence > best:
                     best, since[token] = evidence, start
                     usual_share[token] = past_uses / (posts_before[start] - let_go[-1] + totals[-1])
-            if alike_voices >= SPELT_ALIKE:
-                surprise[token], spelt_alike[token] = best, alike_voices
-    return post_of, slots, surprise, since, usual_share, spelt_alike
+                    paired[token] = same_pair / voices if same_pair >= SPELT_ALIKE else 0.0
+            if same_spelling >= SPELT_ALIKE:
+                surprise[token], spelt_alike[token] = best, same_spelling
+    return post_of, slots, surprise, since, usual_share, spelt_alike, paired
+
+
+@kernel
+def _commonest(totals: Ints, said: Ints, let_go: Ints) -> int:
+    best = 0
+    for language in range(LANGUAGE_NUMBERS):
+        if totals[language] + said[language] - let_go[language] > totals[best] + said[best] - let_go[best]:
+            best = language
+    return best
 
 
 @kernel
 def _halve(usual: Ints, totals: Ints) -> None:
-    totals //= 2
+    for place in range(len(totals)):
+        totals[place] //= 2
     for slot in range(len(usual)):
         usual[slot] = usual[slot] // 2 if usual[slot] >= _POST else 0  # rare words drop out of the state
 
@@ -202,6 +223,4 @@ def _halve(usual: Ints, totals: Ints) -> None:
 def _likelihood_ratio(now: float, before: float, part: float) -> float:
     """For a rise, when `part` of all uses would fall now. With little past, nothing is very surprising."""
     both = now + before
-    if now <= both * part:
-        return 0.0
     return now * math.log(now / both / part) + (before and before * math.log(before / both / (1 - part)))

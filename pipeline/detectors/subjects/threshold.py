@@ -1,25 +1,43 @@
 """How surprising a subject must be to stand out among this topic's own."""
 
-from collections.abc import Sequence
+import math
+from dataclasses import dataclass
 
 from pipeline.durations import WEEK
 
-# Subjects come in far greater variety than volume or mood, and real ones use the allowance up as false
-# ones do. So they get this part of `false_alarms`.
-ALLOWANCE = 0.2
-# The tail is read from this rank down, so that the few real events at the top do not hide the next one.
-RANK = 20
-# Beyond what has been seen, a subject twice as surprising is taken to be 2 to this power times as rare.
-TAIL = 3.5
+# Real subjects use the allowance up as false ones do, and volume and mood need some of it too. So subjects
+# get this part of `false_alarms`.
+ALLOWANCE = 0.25
+# Shuffled posts pass this about once a year, and each unit more is about e times as rare.
+CHANCE = 13.5
+# The threshold doubles with this many outstanding subjects beyond the allowance, and falls back as the
+# allowance catches up. So it settles where the topic's subjects pass it at the allowed rate.
+DOUBLING = 6.0
+# That takes too long where subjects come by the minute. There the threshold is this many times the root of
+# how many subjects the topic has had for each that is allowed.
+CHURN = 1.8
 
 
-def threshold(surprises: Sequence[float], floor: float, seconds: float, per_week: float) -> float:
-    """The surprise that would be passed at the allowed rate, if `seconds` gave these above `floor`.
+@dataclass
+class Past:
+    """What a topic's subjects have been like up to the time `at`.
 
-    It follows Weissman, "Estimation of Parameters and Large Quantiles Based on the k Largest Observations".
-    The subject that asks counts as one, so a short past gives a high threshold.
+    Attributes:
+        subjects: How many there were, outstanding or not.
+        allowed: How many could have been outstanding.
+        excess: How many more than that were.
     """
-    allowed = ALLOWANCE * per_week * seconds / WEEK
-    ranked = sorted([*surprises, floor], reverse=True)
-    rank = min(len(ranked), int(max(RANK, allowed)))
-    return float(ranked[rank - 1] * (rank / allowed) ** (1 / TAIL))
+
+    at: int | None = None
+    subjects: float = 0.0
+    allowed: float = 0.0
+    excess: float = 0.0
+
+    def threshold(self, now: int, per_week: float) -> float:
+        """A short past allows little, and so gives a high threshold."""
+        earned = ALLOWANCE * per_week * (now - (now if self.at is None else self.at)) / WEEK
+        self.at, self.allowed, self.excess = now, self.allowed + earned, max(self.excess - earned, 0.0)
+        if self.allowed > 2 * DOUBLING:  # so that a year counts for more than the years before it
+            self.subjects, self.allowed = self.subjects * 2 * DOUBLING / self.allowed, 2 * DOUBLING
+        by_excess = (CHANCE - math.log(per_week)) * 2 ** (self.excess / DOUBLING)
+        return max(by_excess, CHURN * math.sqrt(max(self.subjects, 1) / self.allowed))
