@@ -13,4 +13,6 @@ _PARAMS = {
 }
 
 with DAG("moodshift_recompute", description=__doc__, schedule=None, params=_PARAMS, **DAG_OPTIONS):
-    chain(tasks.begin("recompute"), tasks.recompute(), tasks.analyse(), tasks.publish(), tasks.finish())
+    begun, texts = tasks.begin("recompute"), tasks.stage_texts()
+    chain(begun, texts)
+    chain(tasks.score.expand(job=texts), tasks.recompute(), tasks.analyse(), tasks.publish(), tasks.finish())

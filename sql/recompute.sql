@@ -1,3 +1,6 @@
+-- name: last_post
+SELECT max(posted_at) FROM posts WHERE topic = $topic AND posted_at >= $since
+
 -- name: last_without_text
 -- A single post whose text was erased keeps its score, and stands in nobody's way.
 SELECT max(posted_at)
@@ -6,11 +9,14 @@ WHERE topic = $topic AND posted_at >= $since AND text IS NULL AND score IS NOT N
     AND posted_at < (SELECT text_expired_before FROM topics WHERE topic = $topic)
 
 -- name: posts
-SELECT rowid AS row, text, lang
+-- From $still_valid_from on, a post comes with its measures, and need not be scored again.
+SELECT
+    rowid AS row, text, lang,
+    if(posted_at >= $still_valid_from::TIMESTAMPTZ, COLUMNS('^(score|positive|neutral|negative)$'), NULL) AS '\1'
 FROM posts
 WHERE topic = $topic AND posted_at >= $since AND posted_at < $until
     AND hidden IS DISTINCT FROM 'forgotten'
-    AND (text IS NOT NULL OR score IS NULL)  -- a post whose text was discarded keeps its score
+    AND (text IS NOT NULL OR score IS NULL OR $even_without_text)  -- else it keeps its score
 
 -- name: restart
 UPDATE topics

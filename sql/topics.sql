@@ -22,7 +22,7 @@ WHERE topic = coalesce($topic::VARCHAR, topic)
 
 -- name: read
 SELECT
-    topic AS name, settings, scorer_version, bin_seconds, bin_settled, first_at, watermark,
+    topic AS name, settings, scorer_version, edition, bin_seconds, bin_settled, first_at, watermark,
     frozen_before, expired_before, stale_from, unchecked_from,
     stale_from IS NOT NULL OR first_at IS NOT NULL AS has_posts
 FROM topics
@@ -34,10 +34,10 @@ UPDATE topics SET revision = revision + 1 WHERE topic = $topic
 
 -- name: save
 MERGE INTO topics
-USING (SELECT $topic AS topic, $settings AS settings, $scorer_version AS scorer_version) AS given
+USING (SELECT $topic AS topic, $settings AS settings, $scorer_version AS scorer_version, $edition AS edition) AS given
 ON topics.topic = given.topic
-WHEN MATCHED THEN UPDATE SET settings = given.settings, scorer_version = given.scorer_version
-WHEN NOT MATCHED THEN INSERT (topic, settings, scorer_version) VALUES (given.topic, given.settings, given.scorer_version)
+WHEN MATCHED THEN UPDATE SET settings = given.settings, scorer_version = given.scorer_version, edition = given.edition
+WHEN NOT MATCHED THEN INSERT BY NAME
 
 -- name: set_bin
 UPDATE topics SET bin_seconds = $bin_seconds, bin_settled = $settled WHERE topic = $topic

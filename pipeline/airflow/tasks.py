@@ -73,12 +73,24 @@ def begin(kind: str) -> None:
         stages.begin(*run, kind)
 
 
+def _topic_and_range() -> tuple[str, str | None, str | None]:
+    params = get_current_context()["params"]
+    return params["topic"], params["since"] or None, params["until"] or None
+
+
 @task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
+def stage_texts() -> list[Job]:
+    """Share out the stored texts that a model must score again."""
+    with _this_run() as run:
+        return stages.stage_texts(*run, *_topic_and_range())
+
+
+# With no model to run, `score` is skipped.
+@task(trigger_rule=TriggerRule.NONE_FAILED, pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def recompute() -> None:
     """Apply the topic's present settings to the range in the run's parameters."""
-    params = get_current_context()["params"]
     with _this_run() as run:
-        stages.recompute(*run, params["topic"], params["since"] or None, params["until"] or None)
+        stages.recompute(*run, *_topic_and_range())
 
 
 @task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)

@@ -91,7 +91,9 @@ def _trials(home: Home, topic: "Topic", send: bool) -> Iterator[Trial]:
 def _scorer(home: Home, topic: "Topic") -> str:
     from pipeline.intake.recipe import Recipe
 
-    words = len(Recipe.of(topic, home).topic.words)
+    recipe = Recipe.of(topic, home)
+    recipe.scorer.prepare()
+    words = len(recipe.topic.words)
     return f"It loads, with {words:,} words of your own." if words else "It loads."
 
 
@@ -104,7 +106,7 @@ def _history(home: Home, topic: "Topic") -> str:
         stored = stored_topics(con, topic.name).get(topic.name)
     if not stored or not stored.has_posts:
         return "It has no posts of this topic yet."
-    recipe = Recipe.of(topic, home)
+    recipe = Recipe.of(topic, home, stored.edition_for(topic))
     if changed := stored.differences(recipe.topic, recipe.scorer.fingerprint):
         listed = "; ".join(f"{key} {how}" for key, how in changed.items())
         raise InputError(f"It was made with other settings ({listed}). See `moodshift recompute`.")

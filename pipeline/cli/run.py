@@ -30,7 +30,8 @@ BinOption = Annotated[
 ]
 LangOption = Annotated[str | None, typer.Option("--lang", help="The language to keep, or any. Default: en.")]
 ScorerOption = Annotated[
-    str | None, typer.Option("--scorer", help="A scorer, or a trained model. Default: social.")
+    str | None,
+    typer.Option("--scorer", help="social (default), neural, hf:NAME, column:NAME, or another scorer."),
 ]
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.cli.progress import progress_bar
 from pipeline.errors import InputError, suggest
 from pipeline.home import Home
-from pipeline.scoring.names import is_model_path
+from pipeline.scoring.locations import anchored
 from pipeline.settings import Settings, Topic, amend_topic, make_topic
 from pipeline.stages import in_process, lifecycle
 from pipeline.stages.context import Context
@@ -77,7 +77,8 @@ def with_flags(topic: Topic, flags: Mapping[str, Any]) -> Topic:
     given = {key: value for key, value in flags.items() if value is not None}
     if "name" in given:
         raise InputError("A topic's name is given with --topic.")
-    for key in ("scorer", "words_file"):
-        if isinstance(path := given.get(key), str) and (key == "words_file" or is_model_path(path)):
-            given[key] = str(Path(path).expanduser().resolve())
+    if isinstance(scorer := given.get("scorer"), str):
+        given["scorer"] = anchored(scorer, Path.cwd())
+    if isinstance(path := given.get("words_file"), str):
+        given["words_file"] = str(Path(path).expanduser().resolve())
     return amend_topic(topic, given)

@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Iterator
+from contextlib import nullcontext
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +13,9 @@ import typer
 from pipeline.cli import read_flags as flags
 from pipeline.cli.options import Format, FormatOption
 from pipeline.cli.output import print_rows
+from pipeline.cli.progress import progress_bar
 from pipeline.errors import InputError
+from pipeline.scoring.names import score_column
 from pipeline.sources.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -29,7 +33,10 @@ def score(
         ),
     ],
     scorer: Annotated[
-        str, typer.Option("--scorer", metavar="NAME", help="A scorer's name, or a trained model's path.")
+        str,
+        typer.Option(
+            "--scorer", metavar="NAME", help="neural, hf:NAME, column:NAME, a word list or a trained model."
+        ),
     ] = "social",
     format: FormatOption = Format.table,
     text_column: flags.TextColumnOption = None,
@@ -45,6 +52,8 @@ def score(
     from pipeline.sources.files import post_files
 
     options = ReadOptions(text_column, time_column, id_column, author_column, timezone, day_first, encoding)
+    if column := score_column(scorer):
+        options = replace(options, extra_columns=(column.name,))
     paths = post_files(expand(files), files, options, need_time=False)
     rows = chain.from_iterable(_scored(path, options, scorer) for path in paths)
     # A file that cannot be read at all should leave nothing on stdout, not even a header.
@@ -52,19 +61,26 @@ def score(
     print_rows(_POST + _SCORES, chain(first, rows), format)
 
 
-def _scored(path: Path, options: ReadOptions, scorer: str) -> Iterator[tuple[Any, ...]]:
+def _scored(path: Path, options: ReadOptions, name: str) -> Iterator[tuple[Any, ...]]:
     import polars as pl
 
     from pipeline.scoring import load_scorer
+    from pipeline.scoring.advice import language_advice
+    from pipeline.sources.chunk import extra_column
     from pipeline.sources.files import read_posts
 
-    read = rejected = 0
+    scorer, read, rejected = load_scorer(name), 0, 0
     for chunk in read_posts(path, options, need_time=False):
         for line, reason, _ in chunk.rejects.head(max(_REJECTS_SHOWN - rejected, 0)).iter_rows():
             log.warning("%s, line %d is rejected: %s.", path.name, line, reason)
+        if scorer.english_only and not read and (advice := language_advice(chunk.posts, scorer)):
+            log.warning("%s: %s", path.name, advice)
         read, rejected = read + len(chunk.posts), rejected + len(chunk.rejects)
-        texts = chunk.posts["text"]
-        scores = load_scorer(scorer).score(texts).select(pl.when(texts.is_not_null()).then(pl.col(_SCORES)))
+        given = chunk.posts[extra_column(scorer.column) if scorer.column else "text"]
+        with progress_bar() if scorer.revision else nullcontext():
+            scores = scorer.score(given)
+        has_score = scores["known"] if scorer.column else given.is_not_null()
+        scores = scores.select(pl.when(has_score).then(pl.col(_SCORES)))
         yield from chunk.posts.select(_POST).hstack(scores).iter_rows()
     if rejected and not read:
         raise InputError(f"{path.name}: none of its {rejected:,} rows could be read.")

@@ -63,9 +63,12 @@ class WatchedSettings:
 
     def _follow_flags(self, name: str) -> None:
         """As in `moodshift run`, a topic that flags alone describe is recomputed when they change."""
-        recipe = Recipe.of(self._settings.topics[name], self._home)
         with open_warehouse(self._home) as con:
             stored = stored_topics(con, name).get(name)
-        if stored and stored.differences(recipe.topic, recipe.scorer.fingerprint):
+        if not stored:
+            return
+        topic = self._settings.topics[name]
+        recipe = Recipe.of(topic, self._home, stored.edition_for(topic))
+        if stored.differences(recipe.topic, recipe.scorer.fingerprint):
             work = partial(recomputing.follow_flags, name=name)
             carry_out_run(self._home, self._settings, name, "recompute", work)

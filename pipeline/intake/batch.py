@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from pipeline.errors import MoodshiftError
 from pipeline.intake.staging import Staging
+from pipeline.scoring.edition import FIRST_EDITION, Edition
 from pipeline.settings import Settings, Topic, make_topic
 
 INBOX = "inbox"
@@ -28,6 +29,7 @@ class Order(BaseModel):
     kind: Literal["file", "inbox", "live"]
     source: str
     recipe: str  # digest of the settings that filter and score it
+    edition: Edition = FIRST_EDITION
     path: str = ""
     signature: str | None = None
     cursor: dict[str, Any] | None = None

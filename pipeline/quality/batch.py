@@ -69,13 +69,15 @@ def _summary_checks(checks: Checks, overlaps: bool) -> list[Check]:
         checks.share(
             "filtered_share",
             "of the posts to be filtered out",
-            "Look at `keywords`, `exclude` and `lang`. --lang any keeps every language.",
+            "Look at `keywords`, `exclude` and `lang`. --lang any keeps every language, "
+            "and --scorer neural reads them.",
             most=quality.max_filtered,
         ),
         checks.share(
             "lexicon_share",
             "of the posts to hold a word that the scorer knows",
-            "Scores will lie near 0. The posts may be in another language, or the text in another column.",
+            "Scores will lie near 0. The text may be in another column, or in a language that needs "
+            "--scorer neural.",
             least=quality.min_lexicon,
         ),
     ]

@@ -5,8 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
 from pipeline.durations import DAY, HOUR
-from pipeline.errors import suggest
-from pipeline.scoring.names import SCORERS, is_model_path
+from pipeline.scoring.names import check_name, score_column
 from pipeline.scoring.words import check_words
 from pipeline.settings.alerts import Alert
 from pipeline.settings.base import DurationOrAuto, DurationOrForever, Section, Zone
@@ -82,8 +81,7 @@ class Topic(Section):
     @field_validator("scorer")
     @classmethod
     def _known_scorer(cls, name: str) -> str:
-        if name not in SCORERS and not is_model_path(name):
-            raise ValueError(f"{name!r} is not a scorer. {suggest(name, SCORERS)}")
+        check_name(name)
         return name
 
     @field_validator("words")
@@ -112,7 +110,14 @@ class Topic(Section):
             raise ValueError(f"the source {repeated!r} is listed twice.")
         if self.keep_bins is not None and (self.keep_posts is None or self.keep_posts > self.keep_bins):
             raise ValueError("keep_bins is shorter than keep_posts. Bins must outlive their posts.")
+        if self.extra_columns and self.sources:
+            raise ValueError(f"the scorer {self.scorer} reads a file's column, which live sources lack.")
         return self
+
+    @property
+    def extra_columns(self) -> tuple[str, ...]:
+        """What a file must give besides the posts."""
+        return (column.name,) if (column := score_column(self.scorer)) else ()
 
     @property
     def keeps_text(self) -> bool:

@@ -101,13 +101,22 @@ def digest(home: Home, run_id: str) -> None:
     nightly.digest(_context(home, run_id))
 
 
+def stage_texts(
+    home: Home, run_id: str, topic: str, since: str | None = None, until: str | None = None
+) -> list[Job]:
+    """Before `recompute`: share out the texts that a model must score, so that the writer loads none."""
+    from pipeline.stages import recomputing
+
+    return deal(recomputing.stage_texts(_context(home, run_id), topic, since, until))
+
+
 def recompute(
     home: Home, run_id: str, topic: str, since: str | None = None, until: str | None = None
 ) -> None:
     """Score a topic's stored posts again under its present settings."""
     from pipeline.stages import recomputing
 
-    recomputing.recompute(_context(home, run_id), topic, since, until)
+    recomputing.apply(_context(home, run_id), topic, since, until)
 
 
 def finish(home: Home, run_id: str) -> None:

@@ -59,7 +59,8 @@ def _analyse_topic(context: Context, con: Connection, topic: StoredTopic, since:
     if stored_topic(con, name).watermark is not None:
         rewritten_from = monitor.advance(con, settings, since)
         settled.unsettle(con, name, min(since, rewritten_from))
-        explain.explain_changes(con, settings, Recipe.of(settings, context.home).scorer, rewritten_from)
+        scorer = Recipe.of(settings, context.home, topic.edition).scorer
+        explain.explain_changes(con, settings, scorer, rewritten_from)
     run(con, "topics/mark_analysed", topic=name, since=since)
 
 

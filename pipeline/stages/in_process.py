@@ -8,10 +8,10 @@ from pathlib import Path
 
 import polars as pl
 
-from pipeline.intake.batch import Batch, Order, Receipt
+from pipeline.intake.batch import Batch, Order
 from pipeline.quality.library import import_meanwhile
 from pipeline.stages import analysis, lifecycle, loading, nightly, planning, publishing, pulling, scoring
-from pipeline.stages.context import Context, describe
+from pipeline.stages.context import Context
 from pipeline.warehouse.writer import kept_open, let_go
 
 # Parts in memory at once. More would not be faster, since one thread reads the file.
@@ -68,4 +68,4 @@ def _pull_and_score(context: Context, batches: list[Batch], pool: ThreadPoolExec
         endings = [future.exception() for future in scoring_by_batch[batch.folder]]
         failures = [error for error in endings if isinstance(error, Exception)]
         if failures and not batch.receipt().error:
-            batch.file(Receipt(error=describe(failures[0])))
+            scoring.record_failure(batch, failures[0])

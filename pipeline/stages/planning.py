@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from pipeline.errors import InputError
-from pipeline.home import folder_name
+from pipeline.home import Home, folder_name
 from pipeline.intake.batch import INBOX, Batch, Order
 from pipeline.intake.recipe import Recipe
 from pipeline.loading.accounting import settled_inbox_files
@@ -30,8 +30,7 @@ def plan(context: Context, files: Sequence[Path] = ()) -> list[str]:
     with open_warehouse(context.home) as con:
         for topic in _topics(context, con):
             with context.isolated(con, topic.name, "plan"):
-                recipe = Recipe.of(topic, context.home)
-                _register(con, recipe)
+                recipe = _register(con, topic, context.home)
                 own = context.split.files_of(topic.name) if context.split else files
                 orders += _file_orders(recipe, own) if own else _source_orders(context, con, recipe)
         run(con, "runs/note_staging", run_id=context.run_id, staged=bool(orders))
@@ -66,30 +65,29 @@ def _topics(context: Context, con: Connection) -> list[Topic]:
     return topics
 
 
-def _register(con: Connection, recipe: Recipe) -> None:
-    topic, version = recipe.topic, recipe.scorer.fingerprint
+def _register(con: Connection, topic: Topic, home: Home) -> Recipe:
     stored = stored_topics(con, topic.name).get(topic.name)
+    recipe = Recipe.of(topic, home, stored.edition_for(topic)) if stored else Recipe.of(topic, home)
     if stored and stored.has_posts:
         recompute = f"`moodshift recompute --topic {shlex.quote(topic.name)}`"
-        if changed := stored.differences(topic, version):
+        if changed := stored.differences(recipe.topic, recipe.scorer.fingerprint):
             raise InputError(
                 f"its history was made with other settings ({listed(changed)}), so nothing was pulled. "
                 f"Put them back, or apply them to the history with {recompute} (and the same flags) or the "
                 "moodshift_recompute DAG."
             )
-        if version != stored.scorer_version:
-            log.warning(
-                "%s: another version of %s scored its history. %s renews it.",
-                topic.name,
-                topic.scorer,
-                recompute,
-            )
-            version = stored.scorer_version
-    save_topic(con, topic, version)
+    save_topic(con, recipe.topic, recipe.scorer.fingerprint, recipe.edition)
+    return recipe
 
 
 def _order(recipe: Recipe, **details: Any) -> Order:
-    return Order(batch_id=secrets.token_hex(8), topic=recipe.topic.name, recipe=recipe.digest, **details)
+    return Order(
+        batch_id=secrets.token_hex(8),
+        topic=recipe.topic.name,
+        recipe=recipe.digest,
+        edition=recipe.edition,
+        **details,
+    )
 
 
 def _file_orders(recipe: Recipe, files: Sequence[Path]) -> list[Order]:

@@ -24,7 +24,8 @@ SELECT
     coalesce(starts.bins_from, settled.bins_from) AS bins_from,
     last_post_at,
     coalesce(posts, 0) AS posts,
-    revision
+    revision,
+    edition ->> 'model_revision' AS model_revision
 FROM topics
 LEFT JOIN days USING (topic)
 LEFT JOIN starts USING (topic)

@@ -110,7 +110,7 @@ def test_pulling_and_scoring_fan_out_and_cannot_hold_up_the_load(parsed):
     [
         (HOURLY, "plan pull regroup score load analyse publish finish"),
         (NIGHTLY, "begin analyse review upkeep publish digest finish"),
-        (RECOMPUTE, "begin recompute analyse publish finish"),
+        (RECOMPUTE, "begin stage_texts score recompute analyse publish finish"),
     ],
 )
 def test_the_stages_follow_each_other(parsed, dag_id, order):
