@@ -94,7 +94,9 @@ def print_changes(
         rows = records(con, "commands/changes", **values)
         [(total,)] = run(con, "commands/count_changes", **values).fetchall()
     if rows:
-        columns = ["topic", "started_at", "headline", "signal", "direction", "status", "summary"]
+        shown = ["topic", "started_at", "headline", "signal", "direction", "status", "summary"]
+        # What 1.0 published has no headlines, and stands until the first run after the upgrade.
+        columns = [name for name in shown if name in rows[0]]
         for row in rows:
             row["started_at"] = row["started_at"].replace(microsecond=0)
         print_rows(columns, ([row[name] for name in columns] for row in rows), format)
