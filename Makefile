@@ -11,16 +11,24 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; d
 # Named after the pins and this folder, so that only new pins or a moved checkout install again.
 INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt | cksum))
 
-WARM_UP := import polars as pl; from pipeline import detect, score; from pipeline.scoring.language import in_language; \
-	score(["good"]); in_language(pl.Series(["a good day"]), pl.Series([None], dtype=pl.String), "en"); detect([1] * 30, "burst")
+# Every Airflow task, and many a test, is a new process. Without bytecode each would start half a second later.
+unexport PYTHONDONTWRITEBYTECODE
 
-install = $(BIN)/python -m pip install --no-deps $(1) >$(VENV)/pip.log 2>&1 || { tail -n 30 $(VENV)/pip.log; exit 1; }
+SAMPLE := import sys, pathlib; from pipeline.demo.conversation import generate, write_csv; \
+	write_csv(generate().posts, pathlib.Path(sys.argv[1]))
 
-.PHONY: help setup demo test lint pins check-install
+# A file's tests stay in one process, so that its fixtures are built once. tests/conftest.py sets the order.
+pytest = $(BIN)/python -m pytest --numprocesses $(1) --dist loadfile --no-loadscope-reorder
+
+logged = $(1) >$(VENV)/pip.log 2>&1 || { tail -n 30 $(VENV)/pip.log; exit 1; }
+install = $(call logged,$(BIN)/python -m pip install --no-deps $(1))
+
+.PHONY: help setup demo test quick lint pins check-install
 
 help:
 	@echo "make demo           a generated conversation through the DAGs"
 	@echo "make test           the tests; ARGS='-k cusum' goes to pytest"
+	@echo "make quick          the tests that are not marked slow"
 	@echo "make setup          only set up $(VENV), which holds the moodshift command"
 	@echo "make lint           ruff, mypy and the direction of imports"
 	@echo "make pins           resolve requirements.txt from pyproject.toml; needs uv"
@@ -31,8 +39,12 @@ setup: $(INSTALLED)
 demo: $(INSTALLED)
 	@$(BIN)/moodshift demo
 
+# One process more than two cores can run, since the tests of Airflow spend much of their time waiting.
 test: $(INSTALLED)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(call pytest,3) $(ARGS)
+
+quick: $(INSTALLED)
+	$(call pytest,2) -m "not slow" $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -55,9 +67,12 @@ $(INSTALLED):
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 || "$(PYTHON)" -m venv --clear $(VENV)
 	@$(call install,--no-compile --requirement requirements.txt)
 	@$(call install,--no-build-isolation --editable .)
-	@# Every Airflow task is a new process, so bytecode matters. Some packages ship files that do not compile.
-	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib || true
-	@# Compile the default scorer and detector now, so that the first run is as quick as the rest.
-	@$(BIN)/python -c '$(WARM_UP)'
+	@# Some packages ship files that do not compile.
+	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib pipeline || true
+	@# One run compiles the inner loops, so that the user's first is as quick as the rest.
+	@rm -rf $(VENV)/warm-up && mkdir $(VENV)/warm-up
+	@$(BIN)/python -c '$(SAMPLE)' $(VENV)/warm-up/posts.csv
+	@$(call logged,$(BIN)/moodshift run --home $(VENV)/warm-up $(VENV)/warm-up/posts.csv)
+	@rm -rf $(VENV)/warm-up
 	@rm -f $(VENV)/installed-*
 	@touch $@

@@ -16,6 +16,22 @@ settings.load_profile("seeded")
 
 # No test may reach the real services. One that wants these sources points them at a server of its own.
 os.environ["MOODSHIFT_JETSTREAM_URL"] = os.environ["MOODSHIFT_HACKERNEWS_URL"] = "no address was given"
+# Idle BLAS threads spin for a while in every new process, on cores that other tests need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# These run for minutes, so they must not be the last to start.
+LONGEST_FIRST = ("test_celery", "test_scheduler", "test_demo", "test_faults", "test_live", "test_nightly")
+# A test that asks for one of these runs the stages, a new Python or a browser, or reads real data.
+SLOW_FIXTURES = {"home", "moodshift", "browser", "shared", "neural", "distilbert"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES.intersection(item.fixturenames) and not item.get_closest_marker("quick"):
+            item.add_marker(pytest.mark.slow)
+    rank = {name: place for place, name in enumerate(LONGEST_FIRST)}
+    items.sort(key=lambda item: rank.get(item.path.stem, len(rank)))
 
 
 @pytest.fixture(scope="session")

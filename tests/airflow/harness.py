@@ -7,15 +7,11 @@ from datetime import UTC, datetime
 
 import httpx
 import psutil
-import pytest
 
 from pipeline.warehouse.history import open_history
 
 # Generous, for a loaded machine. Nothing waits this long unless it has failed.
 PATIENCE_SECONDS = 600
-
-# Airflow is heavy: the tests that start it take turns.
-one_at_a_time = pytest.mark.xdist_group("airflow")
 
 # Where generated conversations end, so that no result depends on the day of the test.
 LAST_DAY = datetime(2025, 1, 20, tzinfo=UTC)

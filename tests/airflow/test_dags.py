@@ -8,9 +8,8 @@ from pathlib import Path
 import pytest
 
 from pipeline.airflow.names import BUNDLE, DAG_IDS, HOURLY, NIGHTLY, RECOMPUTE, WAREHOUSE_POOL
-from tests.airflow.harness import one_at_a_time
 
-pytestmark = one_at_a_time
+pytestmark = pytest.mark.slow
 
 SETTINGS = {
     "none": None,

@@ -9,9 +9,9 @@ from pipeline.demo import folder
 from pipeline.demo.conversation import TOPIC, generate
 from pipeline.errors import InputError
 from pipeline.home import Home
-from tests.airflow.harness import one_at_a_time, query
+from tests.airflow.harness import query
 
-pytestmark = one_at_a_time
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

@@ -25,12 +25,11 @@ from tests.airflow.harness import (
     free_port,
     kill,
     listening,
-    one_at_a_time,
     query,
     wait_for,
 )
 
-pytestmark = one_at_a_time
+pytestmark = pytest.mark.slow
 
 SETTINGS = """
 schedule = "1d"

@@ -14,11 +14,11 @@ import pytest
 from pipeline.airflow.names import HOURLY, WAREHOUSE_POOL
 from pipeline.demo.conversation import generate, write_csv
 from pipeline.home import Home
-from tests.airflow.harness import LAST_DAY, Api, family, listening, one_at_a_time, query, wait_for
+from tests.airflow.harness import LAST_DAY, Api, family, listening, query, wait_for
 from tests.deploy.cluster import Cluster
 
 pytestmark = [
-    one_at_a_time,
+    pytest.mark.slow,
     pytest.mark.skipif(
         "MOODSHIFT_TEST_POSTGRES" not in os.environ and not os.environ.get("CI"),
         reason="needs PostgreSQL and Redis: run `.ci/with-services make test`",

@@ -12,7 +12,7 @@ from packaging.utils import canonicalize_name
 
 from tests.conftest import ROOT
 
-pytestmark = pytest.mark.xdist_group("wheel")
+pytestmark = pytest.mark.slow
 
 PLACES = {"pipeline": "pipeline", "sql": "pipeline/_bundled/sql", "dags": "pipeline/_bundled/dags"}
 

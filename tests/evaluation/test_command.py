@@ -11,7 +11,7 @@ from pipeline.cli.evaluate_inputs import Events, choose_tolerance, observed, rea
 from pipeline.errors import InputError
 from pipeline.evaluation.signals import Bins
 
-pytestmark = pytest.mark.xdist_group("evaluate")
+pytestmark = pytest.mark.slow
 
 START = datetime(2025, 3, 13, 10, tzinfo=UTC)
 EVENTS = "what;when\nnothing;13/03/2025 11:40\n<b>outage</b>;13/03/2025 13:00\nlater;14/03/2025 09:00\n"

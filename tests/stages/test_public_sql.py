@@ -43,14 +43,14 @@ def test_every_example_has_an_answer():
     assert set(EXAMPLES) == set(ANSWERS)
 
 
-@pytest.mark.xdist_group("public_sql")
+@pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(ANSWERS))
 def test_an_example_answers_its_question(home, name):
     first, *_ = ask(home, EXAMPLES[name])
     assert ANSWERS[name](first), first
 
 
-@pytest.mark.xdist_group("public_sql")
+@pytest.mark.slow
 def test_the_manual_names_every_public_column(home):
     manual = (Path(__file__).parents[2] / "docs" / "sql.md").read_text()
     sections = {section.split("`")[1]: section for section in re.split(r"\n### ", manual)[1:]}
@@ -61,7 +61,7 @@ def test_the_manual_names_every_public_column(home):
     assert [(table, name) for table, name in columns if f"`{name}`" not in sections.get(table, "")] == []
 
 
-@pytest.mark.xdist_group("public_sql")
+@pytest.mark.slow
 def test_the_history_is_read_only_in_the_format_of_duckdb_1_0(home):
     assert home.history.stat().st_mode & 0o222 == 0
     [(tags,)] = ask(home, "SELECT tags FROM duckdb_databases() WHERE database_name = 'history'")

@@ -16,7 +16,7 @@ from pipeline.errors import InputError
 from pipeline.home import Home
 from tests.stages.support import configure, conversation, results, run_files, run_hourly, write_posts
 
-pytestmark = pytest.mark.xdist_group("s3")
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ from pipeline.warehouse.migrations import migrate
 from pipeline.warehouse.session import connect, records, registered, transaction
 
 pytest.importorskip("jax", reason="needs the `states` extra")
-pytestmark = pytest.mark.xdist_group("nightly states")
+pytestmark = pytest.mark.slow
 
 START = datetime(2025, 1, 6, tzinfo=UTC)
 TOPIC = Topic(name="o'brand")

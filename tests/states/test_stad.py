@@ -18,7 +18,7 @@ from pipeline.evaluation import tally
 from tests.states.streams import SNIPPET, stream
 
 pytest.importorskip("jax", reason="needs the `states` extra")
-pytestmark = pytest.mark.xdist_group("stad")
+pytestmark = pytest.mark.slow
 
 samples = st.lists(st.integers(0, 9), min_size=2, max_size=20)
 
