@@ -52,7 +52,7 @@ ORDER BY since;
 
 -- name: extents
 -- A source is out if the last thing it reported is a stretch that it missed.
-SELECT min(since), max(until), coalesce(any_value(missed_until) > max(until), false)
+SELECT source, min(since), max(until), coalesce(any_value(missed_until) > max(until), false)
 FROM coverage
 LEFT JOIN (SELECT source, max(until) AS missed_until FROM missed WHERE topic = $topic GROUP BY source) USING (source)
 WHERE topic = $topic

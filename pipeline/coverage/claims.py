@@ -69,10 +69,12 @@ def update_extent(con: Connection, topic: str) -> None:
     sources = run(con, "coverage/extents", topic=topic).fetchall()
     if not sources:
         return
-    newest = max(until for _, until, _ in sources)
-    # The watermark waits for a source that is a little behind, but not for one that has said it is out.
-    awaited = [until for _, until, out in sources if until >= newest - _SAME_PULL and not out]
-    first_at = min(since for since, _, _ in sources)
+    newest = max(until for _, _, until, _ in sources)
+    # The watermark waits for a live source that is a little behind, but not for one that has said it is out.
+    # Nor for files: no next one is promised, and alerts would be held up for as long.
+    live = [until for source, _, until, out in sources if source != FILES and not out]
+    awaited = [until for until in live if until >= newest - _SAME_PULL]
+    first_at = min(since for _, since, _, _ in sources)
     run(con, "coverage/set_extent", topic=topic, first_at=first_at, watermark=min(awaited, default=newest))
 
 

@@ -69,6 +69,12 @@ def test_the_watermark_waits_for_a_slow_source_but_not_for_a_dead_or_failing_one
     assert watermark(con) == hour(6)
 
 
+def test_a_file_that_ends_just_before_a_live_source_does_not_hold_up_its_alerts(con):
+    coverage.record_file(con, "t", "backlog", hour(0), hour(5.95))
+    pull(con, "live", (5.95, 6))
+    assert watermark(con) == hour(6)
+
+
 def test_a_retracted_pull_leaves_what_others_saw(con):
     pull(con, "a", (0, 2), batch="first")
     pull(con, "a", (1, 4), batch="second")
