@@ -14,7 +14,7 @@ from pipeline.quality.batch import check_batch
 from pipeline.quality.checks import Result, blockers, record_results
 from pipeline.quality.engine import Validator
 from pipeline.settings import Settings
-from pipeline.warehouse import incoming
+from pipeline.warehouse import incoming, word_codes
 from pipeline.warehouse.runs import Problem, record_problem
 from pipeline.warehouse.session import Connection, registered, run
 from pipeline.warehouse.topics import mark_stale, stored_topic
@@ -110,6 +110,7 @@ class BatchLoad:
                 con, topic.name, order.batch_id, order.source, part, keep_text=topic.keeps_text
             )
             if not topic.keeps_text:
+                word_codes.keep_arrived(con, topic.name, new)
                 explain.count_terms(
                     con, topic, new.select("posted_at", "text", "author", "text_key", "score")
                 )

@@ -97,7 +97,7 @@ def test_forgetting_its_posts_takes_a_subject_and_its_words_away(tmp_path, moods
     rows, home = two_stories(), home_with(tmp_path, settings)
     run_rows(home, rows)
     assert files_holding(home, "battery")
-    ids = [part for row in rows if "battery" in row[3] for part in ("--post-id", row[0])]
+    ids = [part for row in rows if "battery" in row[3] for part in ("--post", row[0])]
     done = moodshift("forget", *ids)
     assert done.returncode == 0, done.stderr
     assert ask(home, "SELECT terms FROM subjects") == [(["refund"],)]
