@@ -51,8 +51,11 @@ GROUP BY grid_second(posted_at, $seconds)
 ORDER BY since;
 
 -- name: extents
--- A source is out if the last thing it reported is a stretch that it missed.
-SELECT source, min(since), max(until), coalesce(any_value(missed_until) > max(until), false)
+-- A source is out if the last thing it reported is a stretch that it missed, or if others have replaced it.
+SELECT
+    source, min(since), max(until),
+    coalesce(any_value(missed_until) > max(until), false)
+        OR coalesce(NOT list_contains((SELECT list(source) FROM sources WHERE topic = $topic), source), false)
 FROM coverage
 LEFT JOIN (SELECT source, max(until) AS missed_until FROM missed WHERE topic = $topic GROUP BY source) USING (source)
 WHERE topic = $topic

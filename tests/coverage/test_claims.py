@@ -75,6 +75,13 @@ def test_a_file_that_ends_just_before_a_live_source_does_not_hold_up_its_alerts(
     assert watermark(con) == hour(6)
 
 
+def test_nor_does_a_source_that_has_just_been_replaced(con):
+    pull(con, "old query", (0, 5.95))
+    pull(con, "new query", (5, 6))
+    run(con, "load/note_source", topic="t", source="new query", error=None, last_post_at=None)
+    assert watermark(con) == hour(6)
+
+
 def test_a_retracted_pull_leaves_what_others_saw(con):
     pull(con, "a", (0, 2), batch="first")
     pull(con, "a", (1, 4), batch="second")
