@@ -37,12 +37,13 @@ SELECT * FROM (
 WHERE NOT list_contains($held::VARCHAR[], topic)
 
 -- name: create_posts
+-- Every run writes these anew, and compressing the strings would take most of its time.
 CREATE TABLE published.posts (
     topic      VARCHAR,
     posted_at  TIMESTAMPTZ,
-    post_id    VARCHAR,
-    author     VARCHAR,
-    text       VARCHAR,
+    post_id    VARCHAR USING COMPRESSION uncompressed,
+    author     VARCHAR USING COMPRESSION uncompressed,
+    text       VARCHAR USING COMPRESSION uncompressed,
     lang       VARCHAR,
     repost     BOOLEAN,
     score      DOUBLE,
