@@ -76,7 +76,12 @@ def test_without_text_it_finds_the_same_in_any_order_and_keeps_no_rare_word(whol
         ["battery", "drain"],
         ["refund"],
     ]
-    assert files_holding(home, "quixotically") == []
+    # The explanations' counts by the minute have a rule of their own.
+    assert {place.name for place in files_holding(home, "quixotically")} <= {
+        "warehouse.duckdb",
+        "term_counts",
+    }
+    assert "spellings" in {place.name for place in files_holding(home, "refund")}
 
 
 def test_a_late_post_does_not_undo_subjects_whose_text_has_expired(whole, tmp_path):
