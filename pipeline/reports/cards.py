@@ -10,6 +10,8 @@ from pipeline.warehouse.session import Connection, records
 _MOST_BUCKETS = 40
 _LEAST_BUCKETS = 12
 _POSTS_A_BUCKET = 4
+# Origins are shown if one of them lies this far from its usual share.
+_TELLING_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,13 @@ class Card:
     def says_why(self) -> bool:
         """Whether any words set its posts apart. A card that cannot say why is folded."""
         return bool(self.explanation and (self.explanation["rising"] or self.change.signal == "subject"))
+
+    @property
+    def origins(self) -> list[Row]:
+        """Those of the kinds in which the extra posts differ from the usual ones."""
+        rows = self.explanation["origins"] if self.explanation else []
+        kinds = {row["kind"] for row in rows if abs(row["share"] - row["usual_share"]) >= _TELLING_SHARE}
+        return [row for row in rows if row["kind"] in kinds]
 
 
 def read_cards(con: Connection, wanted: list[tuple[TopicRow, ChangeRow]]) -> dict[tuple[str, str], Card]:

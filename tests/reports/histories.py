@@ -151,7 +151,10 @@ def add_outage(con, name="acme"):
         {"headline": "Login outage", "terms": ["login"], "posts": 210, "share": 0.7, "score": -0.6},
         {"headline": "Server crashed", "terms": ["server"], "posts": 90, "share": 0.3, "score": -0.3},
     ]
-    origins = [{"kind": "authors", "name": "new", "share": 0.9, "usual_share": 0.2}]
+    origins = [
+        {"kind": "authors", "name": "new", "share": 0.9, "usual_share": 0.2},
+        {"kind": "language", "name": "de", "share": 0.94, "usual_share": 0.9},
+    ]
     told = {"stories": stories, "origins": origins, "rarity": "the largest in 14 months"}
     add_changes(
         con, name, change("outage", START, "Login outage", ["login outage"], status="provisional", **told)

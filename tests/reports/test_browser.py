@@ -196,6 +196,7 @@ def test_a_card_leads_with_its_headline_and_opens_to_its_posts(topic_page):
 
 
 def test_what_says_nothing_is_folded_or_left_out(topic_page):
+    assert topic_page("acme").locator(".origins bdi").all_inner_texts() == ["new authors"]
     page = topic_page("long")
     assert not page.locator("#change-day58 blockquote").is_visible()
     assert page.locator("#change-day30 blockquote").is_visible()
