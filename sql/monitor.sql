@@ -138,6 +138,7 @@ SELECT
     coalesce(score, 'NaN') AS score,
     coalesce(author_key, $nobody)::BIGINT AS author,
     (text_key >> 1)::BIGINT AS text,
+    repost,
     coalesce(rounded_seconds, 0)::DOUBLE AS grain
 FROM counted_posts
 WHERE topic = $topic AND posted_at >= $since AND posted_at < $until

@@ -7,14 +7,16 @@ from pipeline.detectors.points import Floats, Ints
 from pipeline.durations import HOUR
 from pipeline.jit import kernel
 
-# A post is compared with this many before it, if they are from the same part of the day.
+# A post is compared with this many before it. An author starts afresh after this many seconds.
 RECENT_POSTS, RECENT_SECONDS = 100, 6 * HOUR
 # A text may be this many times as common as the usual one before its copies count for less.
 _COMMON = 2.5
+# Where fewer new texts than this are about, people speak in stock phrases, and each is an opinion.
+_FEWEST_TEXTS = 5
 # People who post in the same few seconds react to the same thing, so more of them than this add nothing.
-_CROWD = 25
+_CROWD = 15
 NO_AUTHOR = -1
-TIME, AUTHOR, TEXT, IS_NEW = range(4)
+TIME, AUTHOR, TEXT, COPY = range(4)
 
 
 def nobody_yet() -> Ints:
@@ -24,7 +26,9 @@ def nobody_yet() -> Ints:
 
 
 @kernel
-def weigh(recent: Ints, times: Ints, authors: Ints, texts: Ints) -> tuple[Floats, Floats]:
+def weigh(
+    recent: Ints, times: Ints, authors: Ints, texts: Ints, reposts: NDArray[np.bool_]
+) -> tuple[Floats, Floats]:
     """Each post's weight as a person and as an opinion. `recent` is the state, and is brought up to date.
 
     An author's n-th recent post counts 1/n², so that a flood from one account is less than two people.
@@ -33,19 +37,21 @@ def weigh(recent: Ints, times: Ints, authors: Ints, texts: Ints) -> tuple[Floats
     people, opinions = np.ones(len(times)), np.ones(len(times))
     for post in range(len(times)):
         since, author, text = times[post] - RECENT_SECONDS, authors[post], texts[post]
-        posts = distinct = by_author = copies = 1
+        by_author = copies = 1
+        other_posts = other_texts = 0
         for place in range(RECENT_POSTS):
-            counts = recent[TIME, place] > since
-            posts += counts
-            distinct += counts & (recent[IS_NEW, place] == 1)
-            by_author += counts & (recent[AUTHOR, place] == author)
-            copies += counts & (recent[TEXT, place] == text)
+            same = recent[TEXT, place] == text
+            copies += same
+            other_posts += (not same) & (recent[COPY, place] > 0)
+            other_texts += (not same) & (recent[COPY, place] == 1)
+            by_author += (recent[TIME, place] > since) & (recent[AUTHOR, place] == author)
         if author != NO_AUTHOR:
-            people[post] = 1 / by_author**2
-        opinions[post] = people[post] * min(1.0, _COMMON * posts / distinct / copies) ** 2
+            people[post] = opinions[post] = 1 / by_author**2
+        if reposts[post] or other_texts >= _FEWEST_TEXTS:
+            opinions[post] *= min(1.0, _COMMON * (other_posts + 1) / (other_texts + 1) / copies) ** 2
         place = recent[TIME, RECENT_POSTS]  # the last column only says where the next post goes
         recent[TIME, place], recent[AUTHOR, place], recent[TEXT, place] = times[post], author, text
-        recent[IS_NEW, place], recent[TIME, RECENT_POSTS] = copies == 1, (place + 1) % RECENT_POSTS
+        recent[COPY, place], recent[TIME, RECENT_POSTS] = copies, (place + 1) % RECENT_POSTS
     return people, opinions
 
 

@@ -6,6 +6,7 @@ from pipeline.durations import DAY
 from pipeline.monitor.detection import SLOW, Detection
 from pipeline.monitor.grid import TICK, Grid, ceil
 from pipeline.monitor.merging import NEAR, is_return
+from pipeline.settings.signals import SUBJECT
 
 STEPS_AFTER = 20
 
@@ -39,7 +40,7 @@ def outline(change_id: str, members: list[Detection], now: int) -> Outline:
     first, lead = members[0], _lead(members)
     ended_at = _end(lead, members)
     after_until = lead.until or lead.detected_at
-    if lead.expected is None and lead.kind != "subject":
+    if lead.expected is None and lead.kind != SUBJECT:
         seen_until = lead.started_at if lead.revisable else after_until
         after_until = min(max(seen_until, lead.started_at + STEPS_AFTER * lead.step), ended_at or now)
     stride = DAY if first.horizon == SLOW else Grid(first.step if first.expected is None else TICK).stride
@@ -73,7 +74,7 @@ def _lead(members: list[Detection]) -> Detection:
         at_onset = first.started_at - slack <= member.started_at < first.detected_at
         if at_onset and not is_return(member, members):
             by_kind.setdefault(member.kind, member)
-    return max(by_kind.values(), key=lambda one: (one.kind != "subject", abs(one.size)), default=first)
+    return max(by_kind.values(), key=lambda one: (one.kind != SUBJECT, abs(one.size)), default=first)
 
 
 def _end(lead: Detection, members: list[Detection]) -> int | None:

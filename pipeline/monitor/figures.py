@@ -8,6 +8,7 @@ from pipeline.durations import MINUTE
 from pipeline.monitor.changes import Outline
 from pipeline.monitor.grid import to_moment
 from pipeline.monitor.views import Views
+from pipeline.settings.signals import SUBJECT
 from pipeline.warehouse.session import Connection, registered, run
 
 FIGURES = ("volume_before", "volume_after", "sentiment_before", "sentiment_after")
@@ -46,7 +47,7 @@ def _figures(change: Outline, levels: dict[tuple[str, str], Levels]) -> dict[str
         levels.get((change.change_id, side), (None, None)) for side in ("before", "expected", "after")
     )
     # A method that knows nothing of what was expected found a step from what came before.
-    if (change.levels or change.signal == "subject") and expected[0] is not None:
+    if (change.levels or change.signal == SUBJECT) and expected[0] is not None:
         before = expected
     figures = dict(zip(FIGURES, (before[0], after[0], before[1], after[1]), strict=True))
     if change.levels:

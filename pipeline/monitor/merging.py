@@ -10,6 +10,7 @@ from collections.abc import Iterable
 from pipeline.durations import WEEK
 from pipeline.monitor.detection import Detection
 from pipeline.monitor.grid import Grid
+from pipeline.settings.signals import SUBJECT
 
 # In steps: how far apart two onsets of one thing may always be.
 NEAR = 4
@@ -17,7 +18,7 @@ NEAR = 4
 # within this many of its own delays. A new story in the second day of an outage is news.
 DELAYS_APART = 8
 # A change with no detection this recent takes no more.
-_REACH = 6 * WEEK
+_REACH = 10 * WEEK
 
 
 def reach(grid: Grid) -> int:
@@ -60,12 +61,15 @@ def _name(topic: str, first: Detection) -> str:
 def _join(new: Detection, changes: dict[str, list[Detection]]) -> str | None:
     """The change with the nearest onset, of those that `new` belongs to."""
     choices = []
+    # Only the default CUSUM has a return that may come weeks after a departure that is being followed.
+    patience = _REACH if new.expected is not None else DELAYS_APART * new.delay + 2 * Grid(new.step).window
+    oldest = max(new.started_at - patience, new.detected_at - _REACH)
     for change_id, members in reversed(changes.items()):
-        if members[-1].detected_at < new.detected_at - _REACH:
+        if members[-1].detected_at < oldest:
             break
         # A detector that follows what it found reports a second wave only if it is one.
         if new.is_followed and any(
-            old.is_followed and old.signal == new.signal != "subject" for old in members
+            old.is_followed and old.signal == new.signal != SUBJECT for old in members
         ):
             continue
         choices += [
@@ -86,9 +90,16 @@ def _goes_with(new: Detection, old: Detection) -> bool:
     if new.revisable or old.revisable:
         # A window is read when it ends, so the delay says nothing of how sure the onset is.
         return abs(apart) <= max(near, Grid(new.step).window / 10)
+    if abs(apart) <= near or 0 <= apart <= old.delay:
+        return True
+    over_at = _lasts_until(old, new)
     if apart < 0:
-        return -apart <= max(near, new.delay)
-    return apart <= near or (apart <= DELAYS_APART * new.delay and new.started_at <= _lasts_until(old, new))
+        # Something short in the middle of a slow move explains it only if it brought the evidence in.
+        is_recent = new.detected_at - over_at <= over_at - old.started_at
+        return -apart <= new.delay and (is_recent or new.kind == old.kind or -4 * apart <= new.delay)
+    # Two subjects are told apart by their words, and are one change only if they began together.
+    delays = 1 if new.kind == old.kind == SUBJECT else DELAYS_APART
+    return apart <= delays * new.delay and new.started_at <= over_at
 
 
 def _returns(new: Detection, old: Detection, members: list[Detection]) -> bool:

@@ -35,5 +35,5 @@ def read_posts(con: Connection, topic: str, since: int, until: int, recent: Ints
     """`recent` is the state of `people.weigh`, and is brought up to date."""
     stretch = {"since": to_moment(since), "until": to_moment(until)}
     columns = query(con, "monitor/posts", topic=topic, tick=TICK, nobody=people.NO_AUTHOR, **stretch).pl()
-    ticks, scores, authors, texts, grains = (column.to_numpy(writable=True) for column in columns)
-    return Posts(ticks, scores, *people.weigh(recent, ticks, authors, texts), grains)
+    ticks, scores, authors, texts, reposts, grains = (column.to_numpy(writable=True) for column in columns)
+    return Posts(ticks, scores, *people.weigh(recent, ticks, authors, texts, reposts), grains)

@@ -97,15 +97,13 @@ class Detector(Section):
         return self.method == "cusum" and self.signals == ("sentiment",)
 
 
-# The CUSUM looks for a shift of this many deviations of a post's score: a fifth of the posts turning sour.
-_CUSUM_SHIFT = 0.3
-# Its posts between false alarms, for one a week. It reads at most a million, and their noise has long tails.
+# The CUSUM's posts between false alarms, for one a week. It reads under a million, but noise has long tails.
 _CUSUM_POSTS = 1e8
 
 
 def in_use(detectors: tuple[Detector, ...] | None, per_week: float) -> list[Detector]:
     """The list with "default" spelt out, and each detector once."""
-    cusum = {"shift": _CUSUM_SHIFT, "arl0": _CUSUM_POSTS / per_week}
+    cusum = {"arl0": _CUSUM_POSTS / per_week}
     defaults = ["burst", "shift", {"method": "cusum", "signals": "sentiment", "options": cusum}, SUBJECTS]
     spelt: list[Detector] = []
     for detector in (Detector(method=DEFAULT),) if detectors is None else detectors:

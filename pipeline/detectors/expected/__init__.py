@@ -31,6 +31,7 @@ from pipeline.detectors.expected.layout import (
     SQUARES,
     START,
     VOLUME,
+    YOUNG,
     Rules,
 )
 from pipeline.detectors.points import Floats
@@ -50,8 +51,6 @@ FORECAST_COLUMNS = [
 ]
 STRIDES = (TICK, 30, 60, 150, 300, 750, 1500, HOUR, 2 * HOUR, 4 * HOUR, 8 * HOUR, DAY, 2 * DAY, 4 * DAY, WEEK)
 RULES = Rules()
-# The rhythm is fitted each day while the topic is this young, and then each week.
-_YOUNG = 3 * WEEK
 # Fewer rounded times than this in one tick do no harm, and must not blind the shorter scales.
 _PILE = 3
 
@@ -163,14 +162,15 @@ class Model:
         model = self.record[0]
         fitted = rhythm.fit(model["slots"], int(model["day"]))
         for departure in model["open"]:
-            if departure["is_open"]:
-                stretch = departure["since"][START], model["clock"]
+            # Its level must mean under the new rhythm what it meant under the old.
+            if departure["sign"]:
+                stretch = departure["level_from"], departure["detected_at"]
                 factor = rhythm.exposure(fitted, *stretch) / rhythm.exposure(model["rhythm"], *stretch)
                 departure["level"][[PEOPLE, POSTS]] /= factor
                 for sums in (departure["since"], departure["best"]):
                     sums[[2 * PEOPLE + 1, 2 * POSTS + 1]] *= factor
         scales.change_rhythm(model, RULES, fitted)
-        model["next_fit"] = model["clock"] + (DAY if model["seen"] < _YOUNG else WEEK)
+        model["next_fit"] = model["clock"] + (DAY if model["seen"] < YOUNG else WEEK)
 
     def _describe(self, departure: np.void) -> Departure:
         signal, sums = int(departure["signal"]), departure["best"].tolist()

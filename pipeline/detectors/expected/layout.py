@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.durations import DAY, MINUTE
+from pipeline.durations import DAY, MINUTE, WEEK
 
 
 class Rules(NamedTuple):
@@ -12,7 +12,7 @@ class Rules(NamedTuple):
 
     # Each moment is tested at many scales and real noise has long tails, so a test must be this many times
     # stricter than `false_alarms` alone would make it.
-    caution: float = 100.0
+    caution: float = 50.0
     # A level is the typical one of this many strides: enough to outvote a burst, few enough to be recent.
     level_strides: float = 16.0
     # A level rests on at least this many posts, or is taken from a longer scale. It is then good to 15%.
@@ -20,12 +20,12 @@ class Rules(NamedTuple):
     # The wander of a rate, as a share of it, that is assumed until the topic has shown its own.
     assumed_noise: float = 0.2
     # Noise is learnt from departures cut at this many deviations, so that events teach it little.
-    noise_clip: float = 2.0
+    noise_clip: float = 1.5
     # Smaller moves are of no use to anyone, however sure: a factor in volume, and deviations of a score.
     least_factor: float = 1.3
     least_mood: float = 0.15
-    # A change must be this many times the surprise that the topic's ordinary days reach.
-    over_ordinary: float = 2.0
+    # A change must be this many times the move that the topic's ordinary days reach, or it is one of them.
+    over_ordinary: float = 1.7
     # A rate can double or halve within this many seconds at dawn and dusk. Until the rhythm is known,
     # a window of that length proves little.
     dawn: float = 7200.0
@@ -42,6 +42,8 @@ VOLUME, MOOD = PEOPLE, OPINION
 AS_POSTED = 2
 
 SCALES, STRIDES_KEPT = 16, 24
+# Until this age a topic's rhythm is fitted each day, and is not trusted alone.
+YOUNG = 3 * WEEK
 SLOT = 30 * MINUTE
 DAYS_KEPT = 56
 SLOTS_A_DAY = DAY // SLOT
@@ -53,6 +55,7 @@ DEPARTURE = np.dtype(
         *((name, "f8") for name in ("sign", "scale", "spread", "margin", "detected_at", "evidence")),
         *((name, "f8") for name in ("signal", "until", "is_open", "ended", "closed_at", "peak", "peak_at")),
         ("level", "f8", (CHANNELS,)),
+        ("level_from", "f8"),
         ("since", "f8", _ROW),
         ("best", "f8", _ROW),
     ]
@@ -78,6 +81,7 @@ MODEL = np.dtype(
         ("open", DEPARTURE, (2,)),
         ("peaks", "f8", (2, 2, DAYS_KEPT)),  # by signal and direction, each day's largest move; -1 if unseen
         ("bars", "f8", (2, 2)),
+        ("usual_rate", "f8"),
         ("rhythm", "f8", (7 * SLOTS_A_DAY,)),
         ("slots", "f8", (2, DAYS_KEPT * SLOTS_A_DAY)),  # people, and seconds seen
     ]

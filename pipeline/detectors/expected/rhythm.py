@@ -1,10 +1,13 @@
 """The daily and weekly rhythm, as a factor for each half hour of the week. Its mean is 1."""
 
+import math
+
 import numpy as np
 
 from pipeline.detectors.expected.layout import DAYS_KEPT, SLOT, SLOTS_A_DAY
 from pipeline.detectors.online import Record
 from pipeline.detectors.points import Floats
+from pipeline.durations import DAY
 from pipeline.jit import kernel
 
 _WEEK = 7 * SLOTS_A_DAY
@@ -44,7 +47,7 @@ def _levels(people: Floats, exposure: Floats, today: int) -> Floats:
 def _factors(counts: Floats, fitted: Floats) -> Floats:
     """Once is an event and twice is a rhythm, so each column's highest ratio is cut to its second."""
     ratios = np.sort(counts / np.maximum(fitted, 1.0), axis=0)
-    second = np.where((fitted > 0).sum(axis=0) > 1, ratios[-2], 1.0) * fitted
+    second = np.maximum(ratios[-2], 1.0) * fitted
     kept = np.minimum(counts, second + 2 * np.sqrt(second + 1))
     return np.asarray((kept.sum(axis=0) + _TRUSTED_POSTS) / (fitted.sum(axis=0) + _TRUSTED_POSTS))
 
@@ -57,6 +60,21 @@ def exposure(rhythm: Floats, since: float, until: float) -> float:
         total += rhythm[slot % _WEEK] * (min(until, (slot + 1.0) * SLOT) - max(since, slot * 1.0 * SLOT))
         slot += 1
     return total
+
+
+@kernel(error_model="numpy")
+def on_earlier_days(model: Record, since: float, until: float, sign: float) -> float:
+    """The highest rate, or for a `sign` of -1 the lowest, in these hours of the last seven days; or NaN."""
+    first = int(since // SLOT)
+    stop, extreme = max(math.ceil(until / SLOT), math.ceil(since / SLOT) + 1), math.nan
+    for days in range(math.ceil((until - since) / DAY), 8):
+        people = seconds = 0.0
+        for slot in range(first - days * SLOTS_A_DAY, stop - days * SLOTS_A_DAY):
+            people += model.slots[0, slot % (DAYS_KEPT * SLOTS_A_DAY)]
+            seconds += model.slots[1, slot % (DAYS_KEPT * SLOTS_A_DAY)]
+        if 4 * seconds > (stop - first) * SLOT and not sign * people / seconds <= sign * extreme:
+            extreme = people / seconds
+    return extreme
 
 
 @kernel

@@ -93,7 +93,9 @@ def noise(model: Record, rules: Rules, number: int, channel: int) -> float:
         )
     if channel % 2 == VOLUME and model.has_rhythm:
         window = model.scales[number].stride * model.scales[number].reach
-        variance += (window / (window + rules.dawn)) ** 2 / (1 + model.seen / DAY)
+        # At first the rhythm may be anything. Later it is as unsure as the few noisy weeks behind it.
+        days = 1 + model.seen / DAY
+        variance += (window / (window + rules.dawn)) ** 2 * (1 / days**2 + variance * 7 / days)
     return variance
 
 
@@ -182,12 +184,19 @@ def _learn_noise(model: Record, rules: Rules, number: int) -> None:
         if channel == PEOPLE and earlier > 0:
             before = total(scale, 2 * channel, scale.reach, 2 * scale.reach) * base / earlier
             away = (amount - before) / math.sqrt(1 + base / earlier)
-        square = min((away / unit) ** 2, rules.noise_clip**2 * ordinary)
+        square = min((away / unit) ** 2, rules.noise_clip**2 * ordinary) / _left_by(rules.noise_clip)
         # Where chance is large beside any likely wander, a stride says little about it.
         weight = 1 / (1 + 1 / (posts * rules.assumed_noise**2)) ** 2
         kept = 1 - weight / _NOISE_MEMORY
         scale.noise[channel, 0] = scale.noise[channel, 0] * kept + weight
         scale.noise[channel, 1] = scale.noise[channel, 1] * kept + weight * (square - 1 / posts)
+
+
+@kernel
+def _left_by(clip: float) -> float:
+    """The share of a normal variance that is left when deviations are cut at `clip`."""
+    beyond = math.erfc(clip / math.sqrt(2))
+    return 1 - beyond - math.sqrt(2 / math.pi) * clip * math.exp(-(clip**2) / 2) + clip**2 * beyond
 
 
 @kernel(error_model="numpy")
