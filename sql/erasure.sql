@@ -179,14 +179,17 @@ FROM (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS eras
 WHERE outbox.topic = erased.topic AND kind IN ('change', 'digest') AND queued_at >= since
 
 -- name: redo_term_counts
--- Without the text, any term that these posts could account for by themselves may be theirs.
-DELETE FROM term_counts
-USING (
+-- Without the text, any term of their minute may have been theirs. A term goes once no use of it is certain.
+UPDATE term_counts
+SET error = error + posts
+FROM (
     SELECT topic, to_timestamp(grid_second(posted_at, 60)) AS slice_start, count(DISTINCT text_key) AS posts
     FROM erasing
     GROUP BY ALL
 ) AS erased
-WHERE term_counts.topic = erased.topic AND term_counts.slice_start = erased.slice_start AND texts - error <= posts;
+WHERE term_counts.topic = erased.topic AND term_counts.slice_start = erased.slice_start;
+
+DELETE FROM term_counts WHERE texts <= error AND topic IN (SELECT topic FROM erasing);
 
 DELETE FROM counted_texts
 USING erasing

@@ -66,7 +66,7 @@ def postpone_batches(con: Connection, staging: Staging, is_meant: Callable[[Batc
                     batch.clear()
                     # No later run would read a file that was named on a command line.
                     is_named = batch.order().kind == "file"
-                    error = "posts were erased while it was being read. Load it again." if is_named else None
+                    error = "posts were erased while it was being read. Run it again." if is_named else None
                     batch.file(Receipt(postponed=True, error=error))
 
 

@@ -50,8 +50,10 @@ class BatchLoad:
         results = check_batch(validator, self.batch, receipt, tally, self.recipe, overlaps=live)
         record_results(con, self.run_id, order.topic, "batch", results, order.batch_id)
         first_reject = self._store_rejects()
-        # What is recorded outlives the text, so it quotes no cell.
-        hint = f" (first reject: {erasure.without_values(first_reject)})" if first_reject else ""
+        if first_reject and order.kind != "file":
+            # Alerts and the scheduler's logs are beyond the reach of `forget`, so they quote no cell.
+            first_reject = erasure.without_values(first_reject)
+        hint = f" (first reject: {first_reject})" if first_reject else ""
         if receipt.rejected and not receipt.posts and not live:
             self._hold(f"none of its rows could be read{hint}", bad_input=True)
         elif reason := rereading.why_doubled(con, order, self.file, receipt.rows_read, tally):
@@ -62,11 +64,8 @@ class BatchLoad:
             self._store(tally)
             self._tell(tally, results)
         if first_reject:
-            # The scheduler keeps its logs, and a terminal does not.
-            shown = first_reject if order.kind == "file" else erasure.without_values(first_reject)
-            log.warning(
-                "%s: %s. The table `rejects` lists every rejected row.", order.source, shown.rstrip(".")
-            )
+            shown = first_reject.rstrip(".")
+            log.warning("%s: %s. The table `rejects` lists every rejected row.", order.source, shown)
 
     def _store_rejects(self) -> str | None:
         order, first = self.order, None
