@@ -23,6 +23,7 @@ from pipeline.words.tokens import Kind, fold, words_of
 # Many people write the same few words by themselves, so a text this short is never a copy.
 BRIEF = 30
 _WORDS_TO_TELL = 5
+_CODES = pl.Schema({"code": pl.UInt32, "form": pl.UInt32})
 # A patch is no news: 66.0.2 counts as 66, and 0.4.1 as 0.4.
 _MINOR_PARTS = re.compile(r"^(0\.\d+|[1-9]\d*)(?:\.\d+)+$")
 
@@ -38,21 +39,21 @@ def coded(texts: pl.Series, authors: pl.Series) -> pl.DataFrame:
     # By itself a small number is as likely as not the day of a month.
     telling = (kind != Kind.NUMBER) | follows | (term.cast(pl.Int32, strict=False) > 31)
     distinct = words.select("term", "key", "kind").unique("term")
-    codes = pl.Series("code", [_code(*word) for word in distinct.iter_rows()], pl.UInt32)
-    code = pl.col("code")
-    previous = (code.shift() // (1 << SPELLING_BITS) % (PREVIOUS_VALUES - 1) + 1) * PREVIOUS_UNIT
-    said = words.join(distinct.select("term", codes), on="term", maintain_order="left").select(
-        "row",
-        "term",
-        "language",
-        before=pl.when(follows).then(term.shift()),
-        code=pl.when(follows).then(code + previous).otherwise(code),
-        kept=telling & ~term.is_in(VAGUE_WORDS),
+    codes = pl.DataFrame([_codes(*word) for word in distinct.iter_rows()], _CODES, orient="row")
+    previous = (pl.col("code").shift() // (1 << SPELLING_BITS) % (PREVIOUS_VALUES - 1) + 1) * PREVIOUS_UNIT
+    said = (
+        words.join(codes.with_columns(distinct["term"]), on="term", maintain_order="left")
+        .with_columns(
+            pl.col("code", "form") + pl.when(follows).then(previous).otherwise(0),
+            before=pl.when(follows).then(term.shift()),
+        )
+        .filter(telling & ~term.is_in(VAGUE_WORDS))
     )
+    stems, forms = (said.select("row", "term", "language", "before", code=name) for name in _CODES)
     named = authors.is_not_null().arg_true()
-    signatures = [_code("", fold(name), Kind.HANDLE) for name in authors[named]]
+    signatures = [_word(fold(name)) | HANDLE for name in authors[named]]
     signed = pl.DataFrame({"row": named, "code": signatures}, {"row": pl.UInt32, "code": pl.UInt32})
-    both = pl.concat([said.filter("kept").drop("kept"), signed], how="diagonal")
+    both = pl.concat([stems, forms.drop_nulls("code"), signed], how="diagonal")
     identity = both["row"].to_numpy().astype(np.int64) << 32 | both["code"].to_numpy() & (HANDLE | WORD)
     return both[np.unique(identity, return_index=True)[1]]
 
@@ -75,6 +76,14 @@ def _language(text: str) -> int:
 
 
 @lru_cache(maxsize=1 << 16)
-def _code(term: str, key: str, kind: int) -> int:
-    word = xxh3_64_intdigest(_MINOR_PARTS.sub(r"\1", key).encode()) % SLOTS << SPELLING_BITS
-    return word | (HANDLE if kind == Kind.HANDLE else xxh3_64_intdigest(term.encode()) % (1 << SPELLING_BITS))
+def _codes(term: str, key: str, kind: int) -> tuple[int, int | None]:
+    """That of the word in all its forms, and that of this form: "charged" can rise while "charging" is usual."""
+    spelling = HANDLE if kind == Kind.HANDLE else xxh3_64_intdigest(term.encode()) % (1 << SPELLING_BITS)
+    is_inflected = kind == Kind.WORD and len(term.rstrip("e")) > len(key)
+    return _word(_MINOR_PARTS.sub(r"\1", key)) | spelling, _word(
+        f"={term}"
+    ) | spelling if is_inflected else None
+
+
+def _word(key: str) -> int:
+    return xxh3_64_intdigest(key.encode()) % SLOTS << SPELLING_BITS

@@ -61,7 +61,7 @@ def _calendar(language: str) -> list[str]:
 
 # These belong in a phrase ("new price", "kick off", "half time"), but alone they explain nothing.
 _VAGUE = """
-away back came come comes coming day days down first give given guys keep know last let's like lol look
+away back came come comes coming day days first give given guys keep know last let's like lol look
 looking looks lot makes making need needs new next off omg out people put right see seen take takes taking
 tell think time today told took try tried trying two up use used using want wants week went yeah yes
 """

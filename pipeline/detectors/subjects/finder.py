@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 from pipeline.detectors.subjects import surprise
 from pipeline.detectors.subjects.piece import Piece, Rise
 from pipeline.detectors.subjects.posts import SAVED_AS, Posts
-from pipeline.detectors.subjects.story import MOST_TERMS, Subject, Word
+from pipeline.detectors.subjects.story import FLOOR, MOST_TERMS, Subject, Word
 from pipeline.detectors.subjects.surprise import Usual
 from pipeline.detectors.subjects.threshold import Past
 
-# A word this surprising begins a subject, which shuffled posts do about once in two months.
-FLOOR = 10.0
-# A word with this part of that can join one, and adds to its surprise what it has beyond.
+# A word with this part of FLOOR can join a subject, and adds to its surprise what it has beyond.
 JOINING = 0.7
 # A word belongs to a subject if they meet in this part of its posts.
 TOGETHER = 0.4
 # They need meet less often the more of their rises they share, and never if they share this much.
 ALIGNED = 0.85
+# Fewer people than this are having a chat, which is a subject but no news.
+AUDIENCE = 10
 
 # The spelling of one of `Posts.codes`, where it is known, and that of the word before it.
 Spelling = Callable[[int], tuple[str | None, str | None]]
@@ -147,7 +147,11 @@ class Finder:
             subject.follow(word, len(uses) / (rise.post - rise.since + 1))
         if subject.outstanding_at is None:
             subject.threshold = self.past.threshold(piece.known(rise.post), self.per_week)
-            if strength >= subject.threshold and subject.terms:
+            if (
+                strength >= subject.threshold
+                and subject.terms
+                and piece.people(subject, rise.post) >= AUDIENCE
+            ):
                 subject.outstanding_at = piece.known(rise.post)
                 self.past.excess += 1
 

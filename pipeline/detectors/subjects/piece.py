@@ -48,6 +48,11 @@ class Piece:
         """Those of the posts from `first` to `last` that are still held, and have one of these words."""
         return {post for slot in slots for post in self._holding(slot, max(first, self.oldest(last)), last)}
 
+    def people(self, subject: Subject, last: int) -> int:
+        """How many have written on the subject. Where authors are not known, each post is a person."""
+        rows = [post - self.gone for post in self.holding(subject.telling, subject.first, last)]
+        return len({self.posts.people[row] if self.posts.people[row] >= 0 else -1 - row for row in rows})
+
     def count(self, subject: Subject, last: int) -> None:
         while subject.closed_at is None and subject.counted <= last:
             numbers = range(subject.counted, min(last + 1, subject.counted + int(surprise.REACH)))

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipeline.detectors.subjects import surprise
-from pipeline.durations import WEEK
+from pipeline.words import fold
 
+# A word this surprising begins a subject, which shuffled posts do about once in two months.
+FLOOR = 10.0
 # It is over once its lead word has fallen this many posts behind the pace between its own and the usual.
 FADED = 5.0
-# What is still said after this long has become part of the conversation.
-LONGEST = 2 * WEEK
 MOST_TERMS = 8
-_TELLING = 3
+_TELLING = 4
 
 
 @dataclass
@@ -133,7 +133,9 @@ class Subject:
                     running.scored += stands_for
                     running.scores += stands_for * score
             self.behind = 0.0 if self.counted <= self.risen else max(self.behind + self.pace - holds, 0.0)
-            if self.counted > self.risen and (self.behind > FADED or known > self.started_at + LONGEST):
+            if self.counted > self.risen and (
+                self.behind > FADED or known > self.started_at + surprise.LONGEST
+            ):
                 self.closed_at = self.revised_at = known
                 return
             if self.counted >= self.risen and not self.behind:
@@ -164,7 +166,9 @@ class Subject:
     def terms(self) -> list[str]:
         """The lead and then the strongest. Two that mostly stood together are one term, as is "version 4"."""
         words = sorted(self.words, key=lambda word: word.slot != self.lead)
-        spelt = [word.term for word in words if word.term]
+        # Beside a strong word, a weak one is as likely as not there by chance.
+        least = min(self.words[0].surprise / 3, FLOOR) if words else 0
+        spelt = [word.term for word in words if word.term and word.surprise >= least]
         pairs = [
             f"{word.before} {word.term}"
             for word in words
@@ -173,8 +177,12 @@ class Subject:
         ]
         terms: list[str] = []
         for term in spelt:
-            said = " ".join(terms).split()
-            if term not in said:
-                fitting = (pair for pair in pairs if term in pair.split() and not {*pair.split()} & {*said})
+            said = _keys(" ".join(terms))
+            if not _keys(term) & said:
+                fitting = (pair for pair in pairs if term in pair.split() and not _keys(pair) & said)
                 terms.append(next(fitting, term))
         return terms[:MOST_TERMS]
+
+
+def _keys(terms: str) -> set[str]:
+    return {*map(fold, terms.split())}

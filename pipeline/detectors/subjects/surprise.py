@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pipeline.detectors.subjects.posts import Floats, Ints, Posts
+from pipeline.durations import WEEK
 from pipeline.jit import kernel
 from pipeline.words.layout import (
     HANDLE,
@@ -25,12 +26,13 @@ from pipeline.words.layout import (
     WORD,
 )
 
-# A word's rise is sought in this many of the latest posts: days of a forum, minutes of a match. What takes
-# longer is drift.
+# A word's rise is sought in this many of the latest posts: days of a forum, minutes of a match.
 REACH = 200
+# What takes longer than this to rise is drift, and what lasts longer has become part of the conversation.
+LONGEST = 2 * WEEK
 # This many posts are held to compare it with. Older ones are only counted, and halved every twice as many.
 HELD = 4 * REACH
-# Fewer people than this are having a chat.
+# A word that fewer people use has not risen, however often they use it.
 PEOPLE = 5
 # This many are proof enough. Counting on would only let a long, mild rise outrank a sudden one.
 CROWD = 60
@@ -82,9 +84,12 @@ def surprises(posts: Posts, usual: Usual, *, fresh: int, gone: int) -> Surprises
     `gone` posts came before the first.
     """
     people = np.where(posts.people < 0, -1, np.unique(posts.people, return_inverse=True)[1])
+    earliest = np.maximum(
+        np.arange(len(posts)) - int(REACH) + 1, posts.known.searchsorted(posts.known - LONGEST)
+    )
     said = posts.bounds, posts.codes, people, posts.brief, posts.languages, posts.copies
-    settings = int(REACH), int(HELD), float(PEOPLE), float(CROWD), float(ALIKE), float(COPY), float(REPLIES)
-    return Surprises(*_scan(*said, usual.uses, usual.totals, fresh, gone, *settings))
+    settings = int(HELD), float(PEOPLE), float(CROWD), float(ALIKE), float(COPY), float(REPLIES)
+    return Surprises(*_scan(*said, earliest, usual.uses, usual.totals, fresh, gone, *settings))
 
 
 @kernel
@@ -95,11 +100,11 @@ def _scan(
     brief: NDArray[np.bool_],
     languages: Ints,
     copies: NDArray[np.bool_],
+    earliest: Ints,
     usual: Ints,
     totals: Ints,
     fresh: int,
     gone: int,
-    reach: int,
     held_posts: int,
     fewest: float,
     most: float,
@@ -169,7 +174,7 @@ def _scan(
             if post < fresh or handles[words[token]] >= held[slot]:  # a nickname
                 continue
             other, uses, voiced, voices, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0, 0.0
-            while other >= 0 and post_of[other] > post - reach and voiced < most * _POST:
+            while other >= 0 and post_of[other] >= earliest[post] and voiced < most * _POST:
                 start = post_of[other]
                 if languages[start] != language:  # another word in the same slot
                     other = earlier[other]

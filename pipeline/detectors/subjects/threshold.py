@@ -15,7 +15,7 @@ CHANCE = 13.5
 DOUBLING = 6.0
 # That takes too long where subjects come by the minute. There the threshold is this many times the root of
 # how many subjects the topic has had for each that is allowed.
-CHURN = 1.8
+CHURN = 2.5
 
 
 @dataclass
