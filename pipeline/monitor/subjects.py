@@ -72,7 +72,6 @@ def _feed(finder: Finder, posts: pl.DataFrame, words: pl.DataFrame) -> list[Subj
         languages=posts["language"].to_numpy(),
         stands_for=posts["stands_for"].to_numpy(),
         scores=posts["score"].to_numpy(),
-        copies=np.zeros(posts.height, np.bool_),
     )
     return finder.feed(arrays, lambda word: (terms[word], before[word]))
 

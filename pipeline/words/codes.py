@@ -77,7 +77,7 @@ def _language(text: str) -> int:
 
 @lru_cache(maxsize=1 << 16)
 def _codes(term: str, key: str, kind: int) -> tuple[int, int | None]:
-    """That of the word in all its forms, and that of this form: "charged" can rise while "charging" is usual."""
+    """For the word in all its forms, and for this form: "charged" can rise while "charging" is usual."""
     spelling = HANDLE if kind == Kind.HANDLE else xxh3_64_intdigest(term.encode()) % (1 << SPELLING_BITS)
     is_inflected = kind == Kind.WORD and len(term.rstrip("e")) > len(key)
     return _word(_MINOR_PARTS.sub(r"\1", key)) | spelling, _word(

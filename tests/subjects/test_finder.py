@@ -32,7 +32,6 @@ def feed(state, rows, per_week=1.0):
         languages=languages,
         stands_for=np.ones(len(rows)),
         scores=np.zeros(len(rows)),
-        copies=np.zeros(len(rows), bool),
     )
     finder = Finder(per_week, state)
     altered = finder.feed(posts, lambda word: (words["term"][word], words["before"][word]))
@@ -64,6 +63,21 @@ def test_a_version_is_named_with_the_word_before_it():
 @pytest.mark.parametrize("authors", [["user1"], ["user1", "user2", "user3", "user4"]])
 def test_a_bot_or_a_few_people_are_no_subject(authors):
     assert terms(saying(talk(), 600, "webinar", posts=60, every=2, authors=authors)) == []
+
+
+def test_a_chat_of_a_few_more_is_a_subject_but_no_news():
+    rows = saying(talk(), 600, "octal", every=1, authors=[f"user{number}" for number in range(8)])
+    [subject] = feed({}, rows).values()
+    assert (subject.terms, subject.outstanding_at) == (["octal"], None)
+
+
+def test_a_bot_that_harps_on_a_word_does_not_hide_its_rise():
+    rows = saying(talk(), 1, "earnings", posts=400, authors=["user1"])
+    assert terms(saying(rows, 900, "earnings")) == [["earnings"]]
+
+
+def test_one_form_can_rise_while_another_is_usual():
+    assert terms(saying(saying(talk(), 1, "charging", posts=400), 900, "charged")) == [["charged"]]
 
 
 def test_a_ring_of_accounts_with_one_text_is_no_subject():
@@ -134,6 +148,7 @@ def test_what_is_a_change_in_a_forum_is_churn_in_a_live_event():
     assert not any(subject.outstanding_at for subject in live)
 
 
+@pytest.mark.slow
 def test_a_topic_with_a_subject_every_week_gets_about_what_false_alarms_allows():
     rows = talk(100 * 84, apart=timedelta(hours=2))
     for week in range(5, 100):
@@ -146,6 +161,7 @@ def test_a_topic_with_a_subject_every_week_gets_about_what_false_alarms_allows()
         assert allowed < len(found) < min(allowed + lifting, 70)
 
 
+@pytest.mark.slow
 def test_the_state_is_bounded():
     state, sizes = {}, []
     for rows in np.array_split(np.array(talk(12_000), object), 3):
@@ -156,9 +172,13 @@ def test_the_state_is_bounded():
 
 @pytest.fixture(scope="module")
 def tangled():
-    rows = talk(1500)
+    rows = [
+        [post, time, f"user{number * 7 % 150}", text]
+        for number, (post, time, _, text) in enumerate(talk(1500))
+    ]
     saying(saying(rows, 300, "texas plant", "waco plant", "texas", posts=40), 371, "waco fire", posts=30)
     saying(saying(rows, 900, "price", posts=8), 1030, "price rise", "price", posts=90, every=4)
+    saying(saying(rows, 600, "manhunt", posts=50), 701, "boat", "backyard", posts=30, every=1)
     return rows, feed({}, rows)
 
 

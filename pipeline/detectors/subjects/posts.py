@@ -1,6 +1,6 @@
 """The posts that the finder is given, and holds."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 # The narrowest types that hold them, for the saved state.
 SAVED_AS: dict[str, Any] = {
     **dict.fromkeys(["starts", "known"], np.int64),
-    **dict.fromkeys(["brief", "copies"], np.bool_),
+    **dict.fromkeys(["brief", "copies", "repeats"], np.bool_),
     **dict.fromkeys(["stands_for", "scores"], np.float32),
     **{"codes": np.uint32, "sizes": np.int16, "people": np.int32, "languages": np.int8},
 }
@@ -32,6 +32,7 @@ class Posts:
         languages: A small number, or -1.
         stands_for: The posts that it represents, if these are a sample.
         copies: Whether it has the words of an earlier post. The finder fills it in.
+        repeats: For each code, whether the same author used that word lately. Likewise.
     """
 
     codes: Ints
@@ -43,7 +44,12 @@ class Posts:
     languages: Ints
     stands_for: Floats
     scores: Floats
-    copies: NDArray[np.bool_]
+    copies: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, np.bool_))
+    repeats: NDArray[np.bool_] = field(default_factory=lambda: np.zeros(0, np.bool_))
+
+    def __post_init__(self) -> None:
+        if not self.copies.size:
+            self.copies, self.repeats = np.zeros(len(self), np.bool_), np.zeros(len(self.codes), np.bool_)
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -55,7 +61,7 @@ class Posts:
 
     def saved(self, first: int = 0) -> dict[str, NDArray[Any]]:
         """The posts from `first` on."""
-        cuts = {field.name: first for field in fields(self)} | {"codes": int(self.bounds[first])}
+        cuts = dict.fromkeys(SAVED_AS, first) | dict.fromkeys(["codes", "repeats"], int(self.bounds[first]))
         return {name: getattr(self, name)[cut:].astype(SAVED_AS[name]) for name, cut in cuts.items()}
 
     def after(self, saved: dict[str, NDArray[Any]]) -> "Posts":

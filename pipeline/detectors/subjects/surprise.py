@@ -79,7 +79,7 @@ class Surprises(NamedTuple):
 
 
 def surprises(posts: Posts, usual: Usual, *, fresh: int, gone: int) -> Surprises:
-    """Take in the posts from `fresh` on, and fill in their `copies` and unknown `languages`.
+    """Take in the posts from `fresh` on, and fill in `copies`, `repeats` and unknown `languages`.
 
     `gone` posts came before the first.
     """
@@ -87,7 +87,7 @@ def surprises(posts: Posts, usual: Usual, *, fresh: int, gone: int) -> Surprises
     earliest = np.maximum(
         np.arange(len(posts)) - int(REACH) + 1, posts.known.searchsorted(posts.known - LONGEST)
     )
-    said = posts.bounds, posts.codes, people, posts.brief, posts.languages, posts.copies
+    said = posts.bounds, posts.codes, people, posts.brief, posts.languages, posts.copies, posts.repeats
     settings = int(HELD), float(PEOPLE), float(CROWD), float(ALIKE), float(COPY), float(REPLIES)
     return Surprises(*_scan(*said, earliest, usual.uses, usual.totals, fresh, gone, *settings))
 
@@ -100,6 +100,7 @@ def _scan(
     brief: NDArray[np.bool_],
     languages: Ints,
     copies: NDArray[np.bool_],
+    repeats: NDArray[np.bool_],
     earliest: Ints,
     usual: Ints,
     totals: Ints,
@@ -131,7 +132,7 @@ def _scan(
             for token in range(bounds[old], bounds[old + 1]):
                 if slots[token] < 0:
                     handles[words[token]] -= _POST
-                else:
+                elif not repeats[token]:
                     held[slots[token]] -= weights[old]
                     usual[slots[token]] += weights[old]
             for total in (let_go, totals):
@@ -170,7 +171,11 @@ def _scan(
             slot = slots[token]
             if slot < 0:
                 continue
-            held[slot] += weights[post]
+            # What is usual is counted in people too, or one who harps on a word would hide its rise.
+            other = earlier[token] if post >= fresh and people[post] >= 0 else -1
+            while other >= 0 and post_of[other] >= earliest[post] and not repeats[token]:
+                repeats[token], other = people[post_of[other]] == people[post], earlier[other]
+            held[slot] += 0 if repeats[token] else weights[post]
             if post < fresh or handles[words[token]] >= held[slot]:  # a nickname
                 continue
             other, uses, voiced, voices, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0, 0.0
@@ -179,7 +184,7 @@ def _scan(
                 if languages[start] != language:  # another word in the same slot
                     other = earlier[other]
                     continue
-                uses += weights[start]
+                uses += 0 if repeats[other] else weights[start]
                 if people[start] < 0 or heard[people[start]] != token:
                     if people[start] >= 0:
                         heard[people[start]] = token
