@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from zoneinfo import ZoneInfo
 
+import duckdb
+
 from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.settings import Settings
+from pipeline.warehouse.publishing import publish_history
+from pipeline.warehouse.writer import open_warehouse
 from pipeline.watch.nightly import Nightly
 from pipeline.watch.pacing import Pacing
 from pipeline.watch.rounds import Rounds
@@ -27,7 +31,12 @@ def keep_watch(
 
     def look() -> Snapshot:
         with suppress(MoodshiftError):  # there is no history yet, and the round has said why
-            view.snapshot = read_snapshot(home, only, CHARTED_TOPICS)
+            try:
+                view.snapshot = read_snapshot(home, only, CHARTED_TOPICS)
+            except (duckdb.CatalogException, duckdb.BinderException):  # an earlier release published it
+                with open_warehouse(home) as con:
+                    publish_history(con, home)
+                view.snapshot = read_snapshot(home, only, CHARTED_TOPICS)
         return view.snapshot
 
     try:

@@ -1,12 +1,15 @@
 import json
 import logging
+from contextlib import closing
 from dataclasses import replace
 
+import duckdb
 import pytest
 from rich.console import Console
 
 from pipeline.cli.watch_settings import WatchedSettings
 from pipeline.errors import InputError
+from pipeline.watch.loop import keep_watch
 from pipeline.watch.snapshot import read_snapshot
 from pipeline.watch.stopping import Stop
 from pipeline.watch.view import View
@@ -62,7 +65,16 @@ def test_it_prints_each_new_change_and_stops_cleanly(home):
     assert list(home.locks.glob("command*")) == []
 
 
-@pytest.mark.slow
+def test_a_history_from_an_earlier_release_is_published_again_before_the_first_look(home):
+    run_rows(home, conversation(), bin="1m")
+    changes = ask(home, "SELECT change_id FROM changes ORDER BY started_at")
+    home.history.chmod(0o644)
+    with duckdb.connect(str(home.history)) as con:
+        con.execute("DROP TABLE expected; DROP TABLE subjects")
+    with closing(keep_watch(home, None, None, 15, View(Stop(), "index.html"))) as snapshots:
+        assert [(change["change_id"],) for change in next(snapshots).changes] == changes != []
+
+
 def test_the_view_shows_rate_mood_subjects_and_changes_as_plain_text_at_any_size(home):
     run_rows(home, conversation(), topic="[bold]rail", bin="1m")
     snapshot = read_snapshot(home, None, 1)
