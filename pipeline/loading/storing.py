@@ -17,6 +17,7 @@ from pipeline.settings import Settings
 from pipeline.warehouse import incoming, word_codes
 from pipeline.warehouse.runs import Problem, record_problem
 from pipeline.warehouse.session import Connection, registered, run
+from pipeline.warehouse.side_by_side import NeedsToBeAloneError
 from pipeline.warehouse.topics import mark_stale, stored_topic
 
 log = logging.getLogger(__name__)
@@ -34,6 +35,7 @@ class BatchLoad:
     order: Order
     receipt: Receipt
     recipe: Recipe
+    is_alone: bool = True  # no other topic is being loaded meanwhile
 
     @cached_property
     def file(self) -> accounting.FileFacts:
@@ -47,6 +49,8 @@ class BatchLoad:
         self.progress(f"Checking {order.source}", 0, None)
         keys = (self.batch.get("scored", part, incoming.KEY_COLUMNS) for part in range(receipt.parts))
         tally = incoming.sort_out(con, order.topic, order.source, keys, trust_ids=live)
+        if (tally.forgotten or receipt.has_deletions) and not self.is_alone:
+            raise NeedsToBeAloneError  # reposts in other topics may lose their text too
         results = check_batch(validator, self.batch, receipt, tally, self.recipe, overlaps=live)
         record_results(con, self.run_id, order.topic, "batch", results, order.batch_id)
         first_reject = self._store_rejects()

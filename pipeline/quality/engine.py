@@ -1,6 +1,7 @@
 """Running checks on frames with Great Expectations."""
 
 import math
+import threading
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -17,6 +18,8 @@ from pipeline.quality.library import library, remembering_configurations
 
 # No sample values: they could be posts' text, and results are kept for longer than text may be.
 _RESULT_FORMAT = {"result_format": "BASIC", "partial_unexpected_count": 0}
+# The library's context holds one batch at a time.
+_validating = threading.Lock()
 
 
 @cache
@@ -40,7 +43,8 @@ class Validator:
         """One result per check over all `frames`, the slices of one table."""
         tallies = [_Tally(check) for check in checks]
         for frame in frames if checks else ():
-            self._validate_frame(label, frame, tallies)
+            with _validating:
+                self._validate_frame(label, frame, tallies)
         return [tally.result() for tally in tallies]
 
     def _validate_frame(self, label: str, frame: pl.DataFrame, tallies: list["_Tally"]) -> None:

@@ -1,7 +1,7 @@
 """From stored posts to bins, changes and explanations, one transaction to a topic."""
 
 import logging
-from datetime import datetime
+from functools import partial
 
 from pipeline import coverage, explain, monitor
 from pipeline.clock import EPOCH
@@ -11,6 +11,7 @@ from pipeline.settings.detection import counted_keywords
 from pipeline.stages.context import Context
 from pipeline.warehouse import binning, runs, settled
 from pipeline.warehouse.session import Connection, run, transaction
+from pipeline.warehouse.side_by_side import side_by_side
 from pipeline.warehouse.topics import StoredTopic, stored_topic
 from pipeline.warehouse.writer import open_warehouse
 
@@ -28,21 +29,18 @@ def analyse(context: Context) -> None:
 def analyse_stale(context: Context, con: Connection) -> None:
     """Analyse every topic that has new posts, whichever run loaded them, under its stored settings."""
     failed = {problem.topic for problem in runs.problems(con, context.run_id) if problem.stage == "analyse"}
-    stale = [
-        (topic, topic.stale_from)
-        for topic in context.stored(con)
-        if topic.stale_from and topic.name not in failed
-    ]
-    for done, (topic, since) in enumerate(stale):
+    stale = [topic for topic in context.stored(con) if topic.stale_from and topic.name not in failed]
+    stale = side_by_side(con, stale, partial(_analyse_topic, context), context.progress, "Finding changes")
+    for done, topic in enumerate(stale):
         context.progress(f"Finding changes in {topic.name}", done, len(stale) if len(stale) > 1 else None)
         with context.isolated(con, topic.name, "analyse"), transaction(con):
-            _analyse_topic(context, con, topic, since)
+            _analyse_topic(context, con, topic)
 
 
-def _analyse_topic(context: Context, con: Connection, topic: StoredTopic, since: datetime) -> None:
+def _analyse_topic(context: Context, con: Connection, topic: StoredTopic) -> None:
     name, settings = topic.name, topic.settings
     floor = topic.frozen_before or EPOCH
-    since = max(min(since, topic.watermark or since), floor)
+    since = max(min(filter(None, (topic.stale_from, topic.watermark))), floor)
     sight_changed_from = max(coverage.refresh(con, name, since), floor)
     bin_seconds = _bin_width(con, topic)
     if bin_seconds is None:

@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from functools import partial
 
 from pipeline import alerts, clock, reports
 from pipeline.durations import HOUR
@@ -16,6 +17,7 @@ from pipeline.stages.context import Context
 from pipeline.warehouse.publishing import publish_history
 from pipeline.warehouse.runs import Problem
 from pipeline.warehouse.session import Connection, run, transaction
+from pipeline.warehouse.side_by_side import side_by_side
 from pipeline.warehouse.topics import StoredTopic
 from pipeline.warehouse.writer import open_warehouse
 
@@ -38,11 +40,12 @@ def publish(context: Context) -> None:
             context = replace(context, only=None)
         # Another run may have loaded posts since this one's analysis.
         analyse_stale(context, con)
-        topics = context.stored(con)
+        check = partial(_check, context, validator)
+        topics = side_by_side(con, context.stored(con), check, context.progress, "Checking the results")
         for done, topic in enumerate(topics):
             context.progress("Checking the results", done, len(topics))
             with context.isolated(con, topic.name, "check"), transaction(con):
-                _check(context, con, validator, topic)
+                check(con, topic)
         run(con, "topics/note_failing", topic=context.only)
         context.progress("Publishing", 0, None)
         publish_history(con, home, context.run_id)
@@ -60,7 +63,7 @@ def publish(context: Context) -> None:
         log.warning("%s", failure)
 
 
-def _check(context: Context, con: Connection, validator: Validator, topic: StoredTopic) -> None:
+def _check(context: Context, validator: Validator, con: Connection, topic: StoredTopic) -> None:
     configured = context.configured(topic)
     # The checks may be changed without a recompute, and even while other changes hold up the pulls.
     settings = topic.settings.model_copy(update={"quality": configured.quality})

@@ -29,6 +29,11 @@ def connect(
     return con
 
 
+def another(con: Connection) -> Connection:
+    """A second connection to the same warehouse, for another thread."""
+    return run(run(con.cursor(), "warehouse/session"), "warehouse/macros")
+
+
 def run(con: Connection, name: str, /, **values: Any) -> Connection:
     """Run every statement called `name`, each bound to the values it names. Fetch from the last."""
     for statement in _statements(con, name):
