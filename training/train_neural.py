@@ -154,6 +154,14 @@ class Model(nn.Module):
         parts = zip(x.split([a * b for a, b in shapes]), shapes, strict=True)
         return torch.cat([part.view(*shape, WIDTH).mean(1) for part, shape in parts])
 
+    @torch.no_grad()
+    def start_from(self, tensors):
+        self.head.weight.copy_(tensors["head.weight"]), self.head.bias.copy_(tensors["head.bias"])
+        for linear in self.modules():
+            if isinstance(linear, Linear) and linear.rank:
+                linear.down.copy_(tensors[f"{linear.names[0]}.down"])
+                linear.up.copy_(torch.cat([tensors[f"{name}.up"] for name in linear.names]))
+
     def shipped(self):
         tensors = {"head.weight": self.head.weight, "head.bias": self.head.bias}
         for linear in self.modules():
@@ -240,6 +248,8 @@ def train(recipe):
     (held_tweets, tweets), (held_comments, comments) = (read_set(recipe.data, name) for name in SETS)
     base = load_file(hf_hub_download(BASE, "model.safetensors", revision=BASE_REVISION))
     model = Model(base, recipe.layers, recipe.frozen, recipe.rank)
+    if recipe.start:
+        model.start_from(load_file(recipe.start))
     plan, neighbours = [], translations(base, tweets) if recipe.switch else {}
     for _ in range(recipe.passes):
         drawn = [comments[i] for i in random.permutation(len(comments))[: recipe.comments]]
@@ -272,10 +282,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of semeval_train.csv.gz and goemotions.csv.gz")
     parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--start", type=Path, help="an earlier output of the same shape, to train further")
     parser.add_argument("--layers", type=int, default=12, help="how many of the base's 12 to keep")
-    parser.add_argument("--frozen", type=int, default=4, help="lower layers that get no adapter")
-    parser.add_argument("--rank", type=int, default=16)
-    parser.add_argument("--rate", type=float, default=7e-4)
+    parser.add_argument("--frozen", type=int, default=2, help="lower layers that get no adapter")
+    parser.add_argument("--rank", type=int, default=32)
+    parser.add_argument("--rate", type=float, default=5e-4)
     parser.add_argument("--passes", type=int, default=1)
     parser.add_argument("--tweets", type=int, help="tweets a pass (default: all)")
     parser.add_argument("--comments", type=int, default=0, help="Reddit comments a pass")
