@@ -7,7 +7,7 @@ WORKDIR /src
 COPY . .
 # For example gcsfs, to stage on another object store than S3.
 ARG EXTRA_PACKAGES=""
-RUN /opt/venv/bin/pip install --no-cache-dir --constraint requirements.txt ".[celery,s3,states]" $EXTRA_PACKAGES
+RUN /opt/venv/bin/pip install --no-cache-dir --constraint requirements.txt ".[celery,neural,s3,states]" $EXTRA_PACKAGES
 
 FROM python:3.13-slim
 # The owner of the home on the host, so that both sides can write to it.
@@ -17,6 +17,7 @@ RUN useradd --create-home --no-log-init --non-unique --uid "$USER_ID" moodshift 
 COPY --from=build /opt/venv /opt/venv
 ENV PATH=/opt/venv/bin:$PATH \
     AIRFLOW_HOME=/opt/airflow \
+    HF_HOME=/var/cache/moodshift/huggingface \
     MOODSHIFT_HOME=/srv/moodshift \
     NUMBA_CACHE_DIR=/var/cache/moodshift \
     PYTHONUNBUFFERED=1
