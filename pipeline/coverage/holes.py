@@ -34,8 +34,10 @@ STRAYS = 5
 # Before the files' steady part, more posts than that are strays too if they lie this far apart. Any that are
 # closer are a quiet conversation, and what follows them is its rise.
 STRAYS_APART, MOST_STRAYS = 3 * DAY, 100
-# Chats come in bursts, so their peers promise much of any lull. Peers count only beyond this many nights.
+# Chats come in bursts, so their peers promise much of any lull. Peers count only beyond this many nights,
+# or where they are steady: at least a week of them, which scatter at most twice as widely as chance would.
 NIGHTS = 4
+STEADY_PEERS, STEADY_SCATTER = 7, 2
 # Files with posts in a smaller share of their hours are a series of short exports, which has no rhythm.
 LEAST_OPEN = 0.1
 
@@ -44,6 +46,8 @@ PEER_DAYS, PEER_WEEKS, PACE_CELLS = 14, 8, 200
 REACH = (PEER_WEEKS + 1) * WEEK
 
 _JUDGED_AT_ONCE = 10_000
+# From the first decile of a normal distribution to the last, in standard deviations.
+_DECILES_APART = 2.56
 
 
 @dataclass(frozen=True)
@@ -118,7 +122,9 @@ def _judge(cells: Cells, left: Ints, right: Ints, pause: Ints, inside: Ints) -> 
     days = _Peers.of(cells, since, until, DAY, PEER_DAYS)
     weeks = _Peers.of(cells, since, until, WEEK, PEER_WEEKS)
     unheard_of = length >= (NIGHTS + inside) * _usual_night(cells, since)
-    by_peers = np.where(unheard_of, np.fmin(days.usual, weeks.usual), 0)
+    by_peers = np.where(
+        unheard_of | (days.steady & ~weeks.silent & (inside == 0)), np.fmin(days.usual, weeks.usual), 0
+    )
 
     # Strays at either end of the files have no pace, and belong to the hole beside them.
     lone_start = cells.running[left + 1] <= STRAYS
@@ -132,7 +138,8 @@ def _judge(cells: Cells, left: Ints, right: Ints, pause: Ints, inside: Ints) -> 
     # Each pause of a trickle is itself too long for the promised rate, so no ordinary time is swallowed.
     hole = _is_hole(inside, promised) & (promised * pause / length > STRAYS)
     # The last quiet hours before a great rise hold few posts too, but no fewer than the hours before them.
-    hole &= length > (inside + 1) * before
+    # Nor is the first pause after a fall longer than those that follow.
+    hole &= (length > (inside + 1) * before) & (length > after)
     since, until = np.where(lone_start, cells.end[0], since), np.where(lone_end, cells.start[-1], until)
     return list(zip(since[hole].tolist(), until[hole].tolist(), strict=True))
 
@@ -142,6 +149,7 @@ class _Peers:
     """What the stretches hold that lie whole periods from each given one."""
 
     usual: Floats  # their median number of posts; NaN if the files are too short to tell
+    steady: Flags
     silent: Flags  # they too are a pause between posts
 
     @classmethod
@@ -161,7 +169,9 @@ class _Peers:
         share = _quantile(core / np.maximum(flank, 1), 0.5, fewest=1)
         # Few stretches of many days fit into the files, and each has evened out its bursts.
         usual = _quantile(posts, 0.5, fewest=np.where(step > period, 1, 2))
-        return cls(usual, (share <= 2 * TRICKLE_SHARE) & (step == period))
+        scatter = _quantile(posts, 0.9, fewest=STEADY_PEERS) - _quantile(posts, 0.1, fewest=STEADY_PEERS)
+        steady = (scatter <= STEADY_SCATTER * _DECILES_APART * np.sqrt(usual)) & (step == period)
+        return cls(usual, steady, (share <= 2 * TRICKLE_SHARE) & (step == period))
 
 
 def _usual_night(cells: Cells, moments: Ints) -> Floats:

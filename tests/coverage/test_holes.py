@@ -45,7 +45,15 @@ def test_what_a_conversation_does_is_no_hole(days, rate):
 
 @pytest.mark.parametrize(
     ("since", "until", "posts_left"),
-    [(490, 493, 0), (480, 528, 0), (480, 528, 5), (480, 528, 100), (490, 496, 12), (480, 720, 144)],
+    [
+        (500, 500.5, 0),
+        (490, 493, 0),
+        (480, 528, 0),
+        (480, 528, 5),
+        (480, 528, 100),
+        (490, 496, 12),
+        (480, 720, 144),
+    ],
 )
 def test_a_collector_that_stops_or_trickles_leaves_a_hole(since, until, posts_left):
     assert holes(without(BUSY, since, until, posts_left)) == [pytest.approx((since, until), abs=1)]
@@ -71,7 +79,7 @@ def test_short_exports_at_one_hour_of_each_day_are_no_rhythm():
 
 @pytest.mark.parametrize(
     ("stream", "most_days", "hole_at"),
-    [("boston-2013", 0, None), ("zig-chat", 5, None), ("thunderbird-support", 10, "2025-11-26")],
+    [("boston-2013", 0, None), ("zig-chat", 5, None), ("thunderbird-support", 14, "2024-10-22T20")],
 )
 def test_real_streams(shared, stream, most_days, hole_at):
     times = pl.read_csv(shared / "streams" / stream / "posts.csv.gz", columns=["created_at"]).to_series()

@@ -10,7 +10,7 @@ from pipeline.home import Home
 from pipeline.states.days import read_days
 from pipeline.warehouse.writer import open_warehouse
 from tests.connectors.homes import source_of, write_settings
-from tests.connectors.networks import HackerNews, Mastodon
+from tests.connectors.networks import Mastodon
 from tests.connectors.server import FakeTimer
 from tests.coverage.generated import MONDAY, arrivals, daily, moment, office, rows, without
 from tests.stages.support import ask, results, run_files, run_rows, write_posts
@@ -41,7 +41,7 @@ def test_a_pinned_post_makes_no_rise(home):
 
 
 def test_two_short_exports_beside_a_live_source_make_no_change(home, serve, tmp_path, monkeypatch):
-    server = serve(HackerNews, FakeTimer())
+    server = serve(Mastodon, FakeTimer())
     for _, time, _, text in rows(arrivals(1, lambda hours: 60)):
         server.post(datetime.fromisoformat(time), text)
     write_settings(tmp_path, sources=[source_of(server, lookback="1d")])
