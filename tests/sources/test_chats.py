@@ -119,3 +119,14 @@ def test_an_unknown_word_beside_the_clock_is_rejected_and_not_guessed(write):
 def test_a_table_that_quotes_a_chat_is_a_table(write):
     path = write('id,time,text\n1,2025-03-14 10:00,"she wrote\n14/03/2025, 09:00 - Ada: hello"\n')
     assert read(path).posts["text"].to_list() == ["she wrote\n14/03/2025, 09:00 - Ada: hello"]
+
+
+def test_messages_pasted_into_another_stay_in_it(write):
+    pasted = "look at this\n[09:00, 1/20/2024] Cy: it broke\n[20/01/2024, 09:01:00] Di: mine too"
+    chunk = read(write(f"14/03/2025, 10:00 - Ada: {pasted}\n", "chat.txt"))
+    assert (chunk.posts["text"].to_list(), len(chunk.rejects)) == ([pasted], 0)
+
+
+def test_a_damaged_opening_is_rejected_and_not_joined_to_the_message_before(write):
+    chunk = read(write('3/14/25, 10:00 - Ada: hello\n3/14/25," 10:01 - Bo: say ""hi"""\n', "chat.txt"))
+    assert (chunk.posts["text"].to_list(), chunk.rejects["line"].to_list()) == (["hello"], [2])

@@ -103,7 +103,7 @@ def time_meaning(name: str) -> int | None:
         return (0, 1, 3)[rank]
     if not (names.EDITED | names.OTHER_POSTS).isdisjoint(words):
         return _EDITED
-    rest = words - _PLAIN
+    rest = {"start"} if names.key(field.leaf) in ("startdate", "starttime") else words - _PLAIN
     if rest and (rest <= _WRITTEN or rest <= _STARTED):
         return 2 if rest <= _WRITTEN else 4
     return 4 if not rest and not names.TIME[2].isdisjoint(words) else _UNNAMED

@@ -29,11 +29,13 @@ _STAMP = (
     rf"|(?P<clock2>{_CLOCK})(?P<after2>{_WORDS}), (?P<date2>{_DATE}))"
 )
 _OPENING = re.compile(
-    rf"^(?P<marks>[{_MARKS}]*)[ ]*(?P<bracket>\[)?[{_MARKS}]*{_STAMP}(?(bracket)\]:? ?|(?: [-–—] |: ))"
+    rf"^(?P<marks>[{_MARKS}]*)[ ]*(?P<bracket>\[)?[{_MARKS}]*{_STAMP}(?(bracket)\]:?\s?|(?:\s[-–—]\s|:\s))"
 )
+# A spreadsheet or an editor may have changed a message's opening. It is no part of the message before.
+_DAMAGED = re.compile(rf"^\D{{0,4}}(?:\d+m)?(?:{_DATE})\W{{1,4}}(?:{_CLOCK})[^\d:]{{0,12}}(?:\]|\s-)\s.+:")
 # A notice may quote a group's subject, colon and all.
 _NAME = r"""(?:[^:\n"“„«]|["“„«][^:\n"“”»]{1,40}["“”»]){1,80}"""
-_SPOKEN = re.compile(rf"(?s)(?:<(?P<nick>[^<>\s]+)> |(?P<author>{_NAME}):(?: |\n|$))(?P<body>.*)")
+_SPOKEN = re.compile(rf"(?s)(?:<(?P<nick>[^<>\s]+)> |(?P<author>{_NAME}):(?:\s|$))(?P<body>.*)")
 
 _HALVES = {
     "am": "am vorm morgens 上午 早上 清晨 凌晨 午前 오전 ص öö πμ sa pg fm de dop "
@@ -44,6 +46,8 @@ _HALVES = {
     "noon": "mittags 中午 noon",
 }
 _HALF = {word: half for half, words in _HALVES.items() for word in words.split()}
+# A narrow or a no-break space that was saved as Latin-1.
+_MISREAD_SPACE = "â[\x80€]¯|Â\xa0"
 _FILLERS = re.compile(r"^(?:г|р|klo|kl|à|às|um|om|alas|alle|ore|at(?!night))|(?:uhr|ч|น|h)$")
 
 # What the app writes in place of a picture, or of a message that is gone.
@@ -72,8 +76,12 @@ class _Message(NamedTuple):
     more: list[str]
 
     @property
+    def is_damaged(self) -> bool:
+        return self.opening.re is _DAMAGED
+
+    @property
     def written(self) -> str:
-        return "\n".join([self.opening.string, *self.more])
+        return "\n".join(map(str.rstrip, [self.opening.string, *self.more]))
 
     @property
     def said(self) -> str:
@@ -87,7 +95,7 @@ def chat_table(text: Text) -> Table | None:
     # A table's header has separators, and a post in it may quote a chat.
     if start is None or (_RULE not in lines[0] and any(re.search(r"\S,\S|[\t;|]", s) for s in lines[:start])):
         return None
-    first = list(islice(_messages(lines), limits.SAMPLE_ROWS))
+    first = [message for message in islice(_messages(lines), limits.SAMPLE_ROWS) if not message.is_damaged]
     name_alone = start > 0 and all(message.opening["bracket"] and message.more for message in first)
     if not name_alone and 10 * sum(bool(_SPOKEN.match(message.said)) for message in first) < len(first):
         return None
@@ -101,9 +109,16 @@ def chat_table(text: Text) -> Table | None:
 
 
 def _messages(lines: Iterator[str] | list[str]) -> Iterator[_Message]:
-    message = None
+    message, usual = None, None
     for number, line in enumerate(lines, 1):
         if opening := _OPENING.match(line):
+            # Messages that someone pasted into theirs have openings too, but of another style.
+            style = (opening["bracket"], opening["date"] is None)
+            usual = usual or style
+            opening = opening if style == usual else None
+        else:
+            opening = _DAMAGED.match(line)
+        if opening:
             if message:
                 yield message
             message = _Message(number, opening, [])
@@ -116,12 +131,16 @@ def _messages(lines: Iterator[str] | list[str]) -> Iterator[_Message]:
 def _read(text: Text, name_alone: bool, wanted: list[str], size: int = 25_000) -> Iterator[Rows]:
     messages = _messages(line for block in text.lines() for line in block.decode().split("\n")[:-1])
     while batch := list(islice(messages, size)):
-        spoken = [(message, cells) for message in batch if (cells := _cells(message, name_alone))]
+        damaged = [
+            (m.line, "the message's date and time are damaged", m.written) for m in batch if m.is_damaged
+        ]
+        spoken = [(m, cells) for m in batch if not m.is_damaged and (cells := _cells(m, name_alone))]
         yield Rows(
             text_frame([cells for _, cells in spoken], _COLUMNS).select(wanted),
             pl.Series([message.line for message, _ in spoken], dtype=pl.Int64),
             [message.written for message, _ in spoken].__getitem__,
-            skipped=len(batch) - len(spoken),
+            damaged,
+            len(batch) - len(spoken) - len(damaged),
         )
 
 
@@ -178,5 +197,5 @@ def _ascii(digits: str) -> str:
 @lru_cache(maxsize=256)
 def _half_word(words: str) -> str:
     """Of the words around a clock, those that may say which half of the day it is in."""
-    letters = re.sub(f"[\\s.,،{_MARKS}]", "", words).lower()
+    letters = re.sub(f"[\\s.,،{_MARKS}]|{_MISREAD_SPACE}", "", words).lower()
     return letters if letters in _HALF else _FILLERS.sub("", letters)

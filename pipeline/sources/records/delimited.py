@@ -60,7 +60,7 @@ def _split(lines: list[str], separator: str) -> tuple[list[list[str]], list[int]
     starts = [0]
     while (start := starts[-1]) < len(lines):
         # The csv module refuses long fields and stray CRs; neither matters to the layout.
-        following = (re.sub(r"[\r\0]", " ", line) + "\n" for line in lines[start:])
+        following = (re.sub(r"[\r\0]", " ", line).rstrip(" ") + "\n" for line in lines[start:])
         reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
         row, length = lines[start].split(separator), 1
         with suppress(csv.Error):

@@ -55,7 +55,7 @@ def find_header(rows: list[list[str]]) -> Header:
         return Header([str(column + 1) for column in range(width)], first, False)
     best = max(candidates, key=lambda position: _merit(cells, position, bool(typed)))
     header = _unique(cells[best])
-    block = _header_rows(cells, best)
+    block = [filled[row] for row in _header_rows([cells[row] for row in filled], filled.index(best))]
     notes = {name: tuple(cells[row][n] for row in block if row != best) for n, name in enumerate(header)}
     return Header(header, block[-1] + 1, True, notes if len(block) > 1 else {})
 
@@ -65,7 +65,7 @@ def _header_rows(rows: list[list[str]], header: int) -> list[int]:
 
     def is_json(position: int) -> bool:
         row = rows[position] if position < len(rows) else []
-        return len(row) > 1 and all(re.match(r"""\{\s*["']""", cell) for cell in row)
+        return 2 * sum(bool(re.match(r"""\{\s*["']""", cell)) for cell in row) > max(len(row), 2)
 
     def describes(position: int) -> bool:
         row = rows[position] if 0 <= position < len(rows) else []
