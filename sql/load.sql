@@ -34,6 +34,9 @@ ANTI JOIN (
     SELECT row_key FROM rejects WHERE topic = $topic AND source = $source AND batch_id <> $batch_id
 ) USING (row_key)
 
+-- name: add_rounded_times
+INSERT INTO rounded SELECT position, rounded_seconds FROM part WHERE has_long_id AND rounded_seconds >= $finest AND kept
+
 -- name: begin
 CREATE OR REPLACE TEMP TABLE incoming (
     position     BIGINT,
@@ -48,6 +51,7 @@ CREATE OR REPLACE TEMP TABLE incoming (
     exact_time   BOOLEAN
 );
 CREATE OR REPLACE TEMP TABLE former (position BIGINT, posted_at TIMESTAMPTZ, id_key UBIGINT, content_key UBIGINT);
+CREATE OR REPLACE TEMP TABLE rounded (position BIGINT, seconds BIGINT);
 
 -- name: choose_versions
 -- Of the versions of an edited post, the one that was delivered first counts.
@@ -178,6 +182,10 @@ SELECT name, signature
 FROM inbox_files
 WHERE topic = $topic AND (status = 'loaded' OR settings = if(status = 'unloaded', $reading, $settings));
 
+-- name: rounded_extent
+-- A stored time may be the coarser one: "1 year ago" holds for a whole year.
+SELECT min(posted_at) - INTERVAL 2 YEAR, max(posted_at) + INTERVAL 2 YEAR FROM incoming JOIN rounded USING (position)
+
 -- name: sort_out
 CREATE OR REPLACE TEMP TABLE matched AS
 WITH numbered AS (
@@ -301,6 +309,13 @@ ANTI JOIN (
     SELECT row_key FROM rejects WHERE topic = $topic AND source = $source AND batch_id <> $batch_id
 ) USING (row_key);
 
+-- name: take_forgotten_keys
+UPDATE incoming
+SET id_key = former.id_key, content_key = former.content_key, has_id = has_id AND incoming.id_key = former.id_key
+FROM former
+SEMI JOIN (FROM forgotten WHERE coalesce(topic, $topic) = $topic) USING (id_key, content_key)
+WHERE incoming.position = former.position
+
 -- name: take_former_keys
 -- Several posts may have looked alike to 1.0. No more of them take that identity than were stored under it.
 UPDATE incoming
@@ -324,3 +339,21 @@ FROM (
     ) <= copies
 ) AS known
 WHERE incoming.position = known.position
+
+-- name: take_times
+-- The same id, author and text, and two times that their rounding cannot tell apart.
+UPDATE incoming
+SET posted_at = known.posted_at
+FROM (
+    SELECT position, arg_min(stored.posted_at, abs(epoch(stored.posted_at) - epoch(present.posted_at))) AS posted_at
+    FROM incoming AS present
+    JOIN rounded USING (position)
+    JOIN (
+        SELECT posted_at, id_key, content_key, rounded_seconds
+        FROM posts
+        WHERE topic = $topic AND posted_at >= $first_at::TIMESTAMPTZ AND posted_at <= $last_at::TIMESTAMPTZ
+    ) AS stored USING (id_key, content_key)
+    WHERE abs(epoch(stored.posted_at) - epoch(present.posted_at)) < 2 * greatest(seconds, stored.rounded_seconds)
+    GROUP BY position
+) AS known
+WHERE incoming.position = known.position AND incoming.posted_at <> known.posted_at

@@ -8,6 +8,8 @@ from pipeline.sources.chunk import FORMER, POST_SCHEMA
 
 # Old-style reposts cut the text short, so only its opening can be compared.
 _COMPARED_CHARACTERS = 100
+# A shorter id may be a row's number, which another file gives to another post.
+_LONG_ID = 7
 _IDENTITY = {
     "id_key": pl.col("id").fill_null(""),
     "content_key": pl.concat_str(pl.col("author", "text").fill_null(""), separator="\x1f"),
@@ -20,7 +22,7 @@ FORMER_KEYS = {
 
 
 def with_keys(posts: pl.DataFrame) -> pl.DataFrame:
-    """`posts` (with id, author and text), plus id_key, content_key, text_key and the FORMER_KEYS."""
+    """`posts` (with id, author and text), plus id_key, content_key, text_key, has_long_id and the FORMER_KEYS."""
     text = pl.col("text").fill_null("")
     message = (
         text.str.replace(r"^RT @[0-9A-Za-z_]+:? *", "")
@@ -33,7 +35,8 @@ def with_keys(posts: pl.DataFrame) -> pl.DataFrame:
         text_key=message,
         text=text,
     ).select("id_key", "content_key", pl.when(pl.col("text_key") != "").then("text_key").otherwise("text"))
-    return _with_former_keys(posts.with_columns(map(hashed, named.get_columns())))
+    has_long_id = (pl.col("id").str.len_bytes() >= _LONG_ID).fill_null(False)
+    return _with_former_keys(posts.with_columns(map(hashed, named.get_columns()), has_long_id=has_long_id))
 
 
 def _with_former_keys(posts: pl.DataFrame) -> pl.DataFrame:

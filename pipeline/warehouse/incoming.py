@@ -5,7 +5,6 @@ are one post if the id column can be trusted, and so many copies if not. Later v
 stored but hidden, so that one can take the first one's place if that is unloaded.
 """
 
-import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
@@ -13,13 +12,12 @@ from datetime import datetime
 import polars as pl
 from xxhash import xxh3_64_intdigest
 
+from pipeline.warehouse.aliases import ALIAS_COLUMNS, Aliases
 from pipeline.warehouse.session import Connection, query, records, registered, run
-
-log = logging.getLogger(__name__)
 
 KEY_COLUMNS = [
     *("position", "time", "rounded_seconds", "has_id", "platform_id", "id_key", "content_key"),
-    *("kept", "score", "known", "former_time", "former_id_key", "former_content_key"),
+    *("kept", "score", "known", *ALIAS_COLUMNS),
 ]
 
 # A few edited posts may share an id. A column in which more than this share do is not an id.
@@ -48,15 +46,12 @@ def sort_out(
 ) -> Tally:
     """Decide the fate of every row, for `store` to act on. `parts` hold the KEY_COLUMNS."""
     run(con, "load/begin")
-    has_former = False
+    aliases = Aliases(con)
     for part in parts:
         with registered(con, "part", part):
             run(con, "load/add_keys")
-            if part["former_time"].count():
-                run(con, "load/add_former_keys")
-                has_former = True
-    if has_former:
-        _keep_former_identities(con, topic, source)
+            aliases.add(part)
+    aliases.apply(topic, source)
     [(first_at, last_at, with_id)] = run(con, "load/extent").fetchall()
     [(versions, posts, ids, repeated_rows)] = run(con, "load/count_ids").fetchall()
     trusted = trust_ids or posts - ids <= _MOST_SHARED_IDS * (with_id - repeated_rows + posts)
@@ -99,20 +94,6 @@ def note_deliveries(con: Connection, topic: str, batch_id: str) -> None:
 def choose_versions(con: Connection, topic: str, since: datetime) -> None:
     """Let exactly one version of each edited post count, after some have gone or been filtered."""
     run(con, "load/choose_versions", topic=topic, since=since)
-
-
-def _keep_former_identities(con: Connection, topic: str, source: str) -> None:
-    """Rows that 1.0 read otherwise and stored take the identity that it gave them, and are duplicates."""
-    [(first_at, last_at)] = run(con, "load/former_extent").fetchall()
-    [(rows,)] = run(con, "load/take_former_keys", topic=topic, first_at=first_at, last_at=last_at).fetchall()
-    if rows:
-        log.warning(
-            "%s: Moodshift 1.0 loaded %s of its posts, and read their text, time, id or author otherwise. "
-            "They stay as they are. To correct them, take that load back with `moodshift unload`, and load "
-            "the file again.",
-            source,
-            f"{rows:,}",
-        )
 
 
 def _lane(source: str) -> int:
