@@ -1,5 +1,6 @@
 """Posts from a file, whatever its layout. docs/files.md tells the user how each choice is made."""
 
+import gc
 import logging
 import re
 from collections.abc import Iterable, Iterator
@@ -44,12 +45,27 @@ def read_posts(path: Path, options: ReadOptions | None = None, *, need_time: boo
     """
     reading = Reading(path.name, options or ReadOptions(), need_time)
     find_zone(reading.options.timezone)
-    for chunk in _file_chunks(path, reading):
+    for chunk in _without_collection(_file_chunks(path, reading)):
         first, *rest = list(chunk.posts.iter_slices(limits.CHUNK_ROWS)) or [chunk.posts]
         if len(first) or len(chunk.rejects) or chunk.skipped:
             yield Chunk(first, chunk.rejects, chunk.skipped)
         yield from map(Chunk, rest)
     reading.tell_unread()
+
+
+def _without_collection(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    """Records have no cycles, and searching a block's worth of them for any takes longer than reading it."""
+    while True:
+        was_on = gc.isenabled()
+        gc.disable()
+        try:
+            chunk = next(chunks, None)
+        finally:
+            if was_on:
+                gc.enable()
+        if chunk is None:
+            return
+        yield chunk
 
 
 def post_files(

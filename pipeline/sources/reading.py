@@ -2,8 +2,10 @@
 
 import logging
 from collections import Counter
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
+from pipeline.sources.columns.plan import Plan
 from pipeline.sources.options import ReadOptions
 
 log = logging.getLogger(__name__)
@@ -17,8 +19,9 @@ class Reading:
     options: ReadOptions
     need_time: bool
     among_others: bool = False
-    # The thousand files of an archive share this, so that what holds for all of them is said once.
+    # The thousand files of an archive share these, so that what holds for all is settled and said once.
     told: set[str] = field(default_factory=set)
+    plans: dict[Hashable, Plan] = field(default_factory=dict)
     # Objects that look like posts and were not read, by where they lie and why.
     unread: Counter[tuple[str, str]] = field(default_factory=Counter)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import limits
@@ -35,6 +36,7 @@ _OTHER_SCRIPTS = [
     "cp949",
 ]
 _GLANCE = 1 << 16
+_PIECE = 1 << 18
 
 
 class Text:
@@ -99,7 +101,8 @@ class Text:
         decoder = codecs.getincrementaldecoder(self._encoding or "utf-8")()
         for block in self._document.blocks():
             state = decoder.getstate()
-            if self._encoding in (None, "utf-8") and not state[0] and block.isascii():
+            if self._encoding in (None, "utf-8") and not state[0] and (block.isascii() or _is_utf8(block)):
+                self._encoding = self._encoding if block.isascii() else "utf-8"
                 yield block
                 continue
             try:
@@ -131,9 +134,20 @@ class Text:
         self._warned = True
 
 
+def _is_utf8(block: bytes) -> bool:
+    # Several times faster than decoding it.
+    try:
+        return not pl.Series([block]).cast(pl.String).has_nulls()
+    except pl.exceptions.PolarsError:
+        return False
+
+
 def count_lines(block: bytes) -> int:
-    # Several times faster than bytes.count.
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+    # Several times faster than bytes.count, and faster still in pieces that fit the processor's cache.
+    data = np.frombuffer(block, np.uint8)
+    return sum(
+        int(np.count_nonzero(data[at : at + _PIECE] == ord("\n"))) for at in range(0, len(data), _PIECE)
+    )
 
 
 def _few_lines(block: bytes) -> Iterator[bytes]:

@@ -52,6 +52,11 @@ def has_named_field(columns: list[str]) -> bool:
     return _best_claim(columns) is not Claim.CONTENT or any(map(is_named_time, columns))
 
 
+def is_known_field(name: str) -> bool:
+    field = field_of(name)
+    return is_named_time(name) or (names.is_known(field.leaf) and len(field.parents) < 2)
+
+
 def _best_claim(columns: list[str]) -> Claim:
     leaves = [field.leaf for field in map(field_of, columns) if not field.is_aside]
     if names.ranked(leaves, names.TEXT):

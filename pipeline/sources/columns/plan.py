@@ -28,6 +28,10 @@ class Plan:
     def zone(self) -> tzinfo:
         return zone_of(self.time, self.options.timezone, self.table.notes)
 
+    @property
+    def names(self) -> list[str]:
+        return [*self.columns.names, *self.extras.values(), *(self.time.names if self.time else [])]
+
     def former(self) -> FormerColumns | None:
         return self.time and former_columns(self.table, self.options, self.time, self.columns)
 

@@ -15,7 +15,7 @@ _SPELLED = {
 
 def addresses(given: pl.Series, ids: pl.Series) -> pl.Series:
     """Each post's http or https address, or null. No other scheme is safe to make a link of."""
-    urls = given.str.strip_chars().replace("", None).fill_null(ids)
+    urls = given.str.strip_chars().replace("", None).fill_null(ids) if given.count() else ids
     if not urls.str.contains("^[hHat/]").any():
         return urls.clear(len(urls))
     if urls.str.contains("^[at/]").any():

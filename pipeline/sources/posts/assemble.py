@@ -7,7 +7,7 @@ import polars as pl
 
 from pipeline.sources.chunk import FORMER, POST_SCHEMA, Chunk, Reject, reject_frame
 from pipeline.sources.posts.addresses import addresses
-from pipeline.sources.posts.ids import GLOBAL_ID, LONG_WITH_POINT, clean_ids
+from pipeline.sources.posts.ids import LONG_WITH_POINT, are_global, clean_ids
 from pipeline.sources.posts.texts import blank_to_null, clean_texts, repaired
 from pipeline.sources.times.reader import TimeReader, why_unreadable
 
@@ -33,7 +33,7 @@ def assemble(
     ids, texts = clean_ids(fields["id"]), clean_texts(mended["text"])
     posts = mended.with_columns(
         id=ids,
-        platform_id=(ids.is_not_null() & (fields["platform_id"] | ids.str.contains(GLOBAL_ID))),
+        platform_id=(ids.is_not_null() & (fields["platform_id"] | are_global(ids))),
         time=pl.lit(None, POST_SCHEMA["time"]),
         author=blank_to_null(mended["author"]),
         text=texts,

@@ -9,7 +9,8 @@ import polars as pl
 from pipeline.errors import InputError
 from pipeline.sources import limits
 from pipeline.sources.chunk import Chunk, NoPosts, reject_frame
-from pipeline.sources.columns.places import Finding, Kind, has_named_field, judge, sort_places
+from pipeline.sources.columns.places import Finding, Kind, has_named_field, is_known_field, judge, sort_places
+from pipeline.sources.columns.text import Claim
 from pipeline.sources.networks.records import Record
 from pipeline.sources.posts.from_tables import NOTICES, RowReader
 from pipeline.sources.reading import Reading
@@ -24,11 +25,9 @@ from pipeline.sources.records.json_records import (
     nesting_limit,
 )
 from pipeline.sources.records.json_shapes import unwrapped
-from pipeline.sources.records.rows import Rows
+from pipeline.sources.records.rows import Rows, Table
 
 _GLANCE = 200
-# A list of objects, or what may be a notice.
-_NOT_FLAT = (b"[{", b"[ {", b'"subtype"')
 
 
 @dataclass
@@ -87,7 +86,7 @@ class JsonPosts:
                 self._columns[place], self._samples[place] = columns[place], waiting[place]
                 table, _ = place_table(self._nested, place, waiting[place])
                 elsewhere = [*columns.values(), *self._columns.values()]
-                self._findings[place] = judge(place, table, self._reading.options, elsewhere)
+                self._findings[place] = self._judged(place, table, elsewhere)
         for place, kind in sort_places(self._findings, self._kinds, self._reading).items():
             self._kinds[place] = kind
             finding, records = self._findings[place], self._samples.pop(place)
@@ -96,6 +95,21 @@ class JsonPosts:
                     raise finding.error or self._failure()
                 reader = RowReader(finding.plan, self._reading)
                 self._sources[place] = _Source(reader, field_paths(records)[0], records)
+
+    def _judged(self, place: Place, table: Table, elsewhere: list[list[str]]) -> Finding:
+        """The thousand files of an archive, with the same known fields, are all read as the first one was."""
+        columns, earlier = table.sample.columns, self._reading.plans
+        key = (place, frozenset(filter(is_known_field, columns)))
+        if (plan := earlier.get(key)) and {*plan.names} <= {*columns}:
+            return Finding(len(table.sample), plan.columns.text.claim, True, replace(plan, table=table))
+        finding = judge(place, table, self._reading.options, elsewhere)
+        if (
+            (plan := finding.plan)
+            and plan.time
+            and plan.columns.text.claim is finding.claim is not Claim.CONTENT
+        ):
+            earlier[key] = plan
+        return finding
 
     def _failure(self) -> InputError:
         """Why the likeliest place has no posts."""
@@ -108,7 +122,8 @@ class JsonPosts:
     def _flat_chunk(self, block: bytes, lines: range) -> Chunk | None:
         """The fast way, for lines that hold no list of objects."""
         source = self._sources[()]
-        if any(mark in block for mark in _NOT_FLAT) or not (rows := picked_rows(block, lines, source.wanted)):
+        has_lists = b"[" in block and (b"[{" in block or b"[ {" in block)
+        if has_lists or not (rows := picked_rows(block, lines, source.wanted)):
             return None
         if (lacking := source.reader.lacking(rows.cells)).any():
             written = block.split(b"\n")

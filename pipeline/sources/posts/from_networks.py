@@ -22,7 +22,6 @@ from pipeline.sources.records.json_shapes import WRAPPERS, unwrapped
 from pipeline.sources.records.rows import Table
 from pipeline.sources.times.reader import TimeReader
 
-_REPLIES = ("replies", "comments")
 _HOLDERS = WRAPPERS | {"thread"}
 
 
@@ -94,8 +93,11 @@ class _Mapped:
         self.rejects = list(batch.rejects)
         self.skipped = 0
         self._networks = [network, *NETWORKS]
+        recognises = network.recognises
         for line, place, value in zip(batch.lines, batch.places or repeat(()), batch.values, strict=False):
-            if isinstance(value, Envelope):
+            if type(value) is dict and not place and recognises(value):
+                self._add_record(line, value, network)
+            elif isinstance(value, Envelope):
                 for key in _HOLDERS.intersection(value):
                     self._add(line, value[key])
             # The other lists of a reply are of its users, or its errors.
@@ -109,6 +111,15 @@ class _Mapped:
         reason = f"the record lacks the fields of a post from {self._networks[0].name}"
         self.rejects += [(line, reason, as_json(item)) for item in unwrapped(value) or [value]]
 
+    def _add_record(self, line: int, record: Record, network: Network) -> None:
+        posts = network.posts(record)
+        self.posts += posts
+        self.lines += [line] * len(posts)
+        self.skipped += not posts
+        if "replies" in record or "comments" in record:
+            for replies in (record.get("replies"), record.get("comments")):
+                self._add(line, replies if isinstance(replies, list) else None)
+
     def _add(self, line: int, value: Any) -> bool:
         """Add the posts in `value` and its replies. False if it holds no record of any network."""
         if isinstance(value, list):
@@ -121,13 +132,7 @@ class _Mapped:
             return False
         for network in self._networks:
             if network.recognises(value):
-                posts = network.posts(value)
-                self.posts += posts
-                self.lines += [line] * len(posts)
-                self.skipped += not posts
-                for key in _REPLIES:
-                    if key in value and isinstance(value[key], list):
-                        self._add(line, value[key])
+                self._add_record(line, value, network)
                 return True
         inner = [part for key, part in value.items() if isinstance(part, list) or key in _HOLDERS]
         return sum(self._add(line, part) for part in inner) > 0

@@ -50,7 +50,7 @@ class RowReader:
         self._rounding = self._find_rounding()
         self._rounded_ids = bool(plan.columns.id) and are_rounded(plan.table.sample[plan.columns.id or ""])
         self._posts = self._textless = 0
-        wanted = [*plan.columns.names, *plan.extras.values(), *(plan.time.names if plan.time else [])]
+        wanted = plan.names
         wanted += self._former.columns.names if self._former else []
         wanted += [self._rounding.column] if self._rounding and self._rounding.column else []
         self.wanted = list(dict.fromkeys(wanted))

@@ -3,7 +3,7 @@
 import polars as pl
 
 # Snowflakes, URIs and Reddit's full names. A shorter number may be no more than a row's position.
-GLOBAL_ID = r"^(?:[1-9][0-9]{16,19}$|(?:https?|at)://[^/]+/.|(?:tag|urn):.|t[13]_[0-9a-z]+$)"
+_GLOBAL_ID = r"^(?:[1-9][0-9]{16,19}$|(?:https?|at)://[^/]+/.|(?:tag|urn):.|t[13]_[0-9a-z]+$)"
 LONG_WITH_POINT = r"^[0-9]{16,}\.0+$"
 # A spreadsheet keeps 15 digits of a number, and writes zeros for the rest.
 PADDED = r"^\d{15}0{3,}$"
@@ -14,12 +14,24 @@ _NOT_AN_ID = r"(?i)^(?:nan|null|none|n/?a|#n/a|-|)$"
 
 def clean_ids(ids: pl.Series) -> pl.Series:
     """Ids without the guards that keep a spreadsheet off them; null where one has been through a float."""
-    if not ids.str.contains(r"""^$|[.,+\s'"=]|^[-#nN]|^(?i:id:)|^[0-9]e""").any():
+    if _are_digits(ids) or not ids.str.contains(r"""^$|[.,+\s'"=]|^[-#nN]|^(?i:id:)|^[0-9]e""").any():
         return ids
     bare = ids.str.strip_chars(" \t\n\u00a0'\"=").str.replace(r"^(?i:id):\s*([0-9]+)$", "$1")
     return bare.set(is_damaged(bare) | bare.str.contains(_NOT_AN_ID), None).str.replace(
         r"^([0-9]+)\.0+$", "$1"
     )
+
+
+def are_global(ids: pl.Series) -> pl.Series:
+    """Which of the clean `ids` are unique across a network."""
+    if _are_digits(ids):
+        return ids.str.len_bytes().is_between(17, 20) & ~ids.str.starts_with("0")
+    return ids.str.contains(_GLOBAL_ID)
+
+
+def _are_digits(ids: pl.Series) -> bool:
+    """Most ids are, and this is several times quicker than a pattern."""
+    return bool(ids.str.join("").cast(pl.Binary).item().isdigit()) and not (ids == "").any()
 
 
 def is_damaged(ids: pl.Series) -> pl.Series:

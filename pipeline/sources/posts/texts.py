@@ -65,7 +65,12 @@ def clean_texts(texts: pl.Series) -> pl.Series:
 
 def repaired(texts: pl.Series) -> pl.Series:
     """`texts` with UTF-8 that was saved as Latin-1 or cp1252 put right: "isnâ€™t" is "isn’t" again."""
-    rows = texts.str.contains(_MISREAD).arg_true()
+    # In UTF-8, each match starts with 0xC3 and has one of five other bytes, which are quicker to find.
+    suspects = texts.cast(pl.Binary).bin.contains(b"\xc3").arg_true()
+    written = texts.gather(suspects).str.join("").cast(pl.Binary).item()
+    if not any(byte in written for byte in b"\xc2\xc5\xc6\xcb\xe2"):
+        return texts
+    rows = suspects.filter(texts.gather(suspects).str.contains(_MISREAD))
     return texts.clone().scatter(rows, list(map(_repair, texts.gather(rows)))) if len(rows) else texts
 
 
@@ -106,11 +111,15 @@ def without_markup(texts: pl.Series) -> pl.Series:
 
 def without_paragraphs(texts: pl.Series) -> pl.Series:
     """`texts` with those that are HTML from end to end, as Mastodon's are, turned into their words."""
-    rows = (texts.str.starts_with("<p>") & texts.str.ends_with("</p>")).arg_true()
+    if not (opened := texts.str.starts_with("<p>")).any():
+        return texts
+    rows = (opened & texts.str.ends_with("</p>")).arg_true()
     return texts.clone().scatter(rows, list(map(strip_markup, texts.gather(rows)))) if len(rows) else texts
 
 
 def blank_to_null(values: pl.Series) -> pl.Series:
+    if not values.count():
+        return values
     stripped = values.str.strip_chars()
     return stripped.set(stripped.is_in(_GONE), None)
 

@@ -158,7 +158,9 @@ def _cells(message: _Message, name_alone: bool) -> list[str] | None:
         body = body.partition("\u200e")[0]
     elif body.startswith("\u200e") and not _PLACEHOLDER.match(body[1:]):
         return None
-    body = _REMARK.sub("", body.strip(_MARKS + " "))
+    body = body.strip(_MARKS + " ")
+    if body.endswith(">"):
+        body = _REMARK.sub("", body)
     if _NOTICE.match(body):
         return None
     if placeholder := _PLACEHOLDER.match(body):
@@ -169,21 +171,30 @@ def _cells(message: _Message, name_alone: bool) -> list[str] | None:
 
 def _time(opening: re.Match[str]) -> str:
     """The date and clock in a spelling that `times` reads. An unknown word stays, and gets it rejected."""
-    date, clock = opening["date"] or opening["date2"], opening["clock"] or opening["clock2"]
-    numbers = [_ascii(part) for part in re.findall(r"\d+", date)]
-    if len(numbers) == 3:
-        # "25. 3. 14." has the year first in Korean and last in Croatian.
-        is_year_first = len(numbers[0]) == 4 or bool(re.search("[日일]|오[전후]", opening[0]))
-        date = _iso(*numbers) if is_year_first else "/".join(numbers)
-    clock = ":".join(_ascii(part) for part in re.findall(r"\d+", clock))
-    around = (opening["before"], opening["after"], opening["after2"])
-    word = "".join(_half_word(part) for part in around if part)
-    half, hour = _HALF.get(word, word), int(clock.partition(":")[0])
+    around = "".join(filter(None, opening.group("before", "after", "after2")))
+    date = _date(opening["date"] or opening["date2"], "오" in around)
+    return f"{date} {_clock(opening['clock'] or opening['clock2'], around)}"
+
+
+@lru_cache(maxsize=16)
+def _date(written: str, is_korean: bool) -> str:
+    numbers = [_ascii(part) for part in re.findall(r"\d+", written)]
+    if len(numbers) < 3:
+        return written
+    # "25. 3. 14." has the year first in Korean and last in Croatian.
+    is_year_first = len(numbers[0]) == 4 or is_korean or written[-1] in "日일"
+    return _iso(*numbers) if is_year_first else "/".join(numbers)
+
+
+@lru_cache(maxsize=2048)
+def _clock(written: str, around: str) -> str:
+    numbers, word = [_ascii(part) for part in re.findall(r"\d+", written)], _half_word(around)
+    half, hour = _HALF.get(word, word), int(numbers[0])
     if half == "night":
         half = "am" if hour == 12 or hour < 6 else "pm"
     elif half == "noon":
         half = "am" if 10 <= hour < 12 else "pm"
-    return f"{date} {clock} {half}".rstrip()
+    return f"{':'.join(numbers)} {half}".rstrip()
 
 
 def _iso(year: str, month: str, day: str) -> str:

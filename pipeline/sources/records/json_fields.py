@@ -127,7 +127,9 @@ def picked_rows(block: bytes, lines: range, paths: Paths) -> Rows | None:
     """The fast way: decode only the wanted fields. None unless every line is one sound record."""
     slots = {path[0]: f"field{position}" for position, path in enumerate(paths.values())}
     try:
-        fields = [(slot, Any, None) for slot in slots.values()]
+        fields: list[tuple[str, Any, None]] = [(slot, Any, None) for slot in slots.values()]
+        # A record with a subtype may be a notice. It fails this type, and its block takes the other way.
+        fields += [] if "subtype" in slots else [("subtype", None, None)]
         picked = msgspec.defstruct(
             "Picked", fields, rename={slot: key for key, slot in slots.items()}, gc=False
         )

@@ -26,6 +26,7 @@ JSON_START = re.compile(
 _SPACE = re.compile(rf"(?:[\s,;\ufeff\x1a\x00]++|{_REMARK})*+")
 _BROKEN_IN_A_ROW = 1000
 _KEY = re.compile(r'"((?:[^"\\]|\\.)*)"\s*:\s*')
+_COMMA = re.compile(r"\s*,\s*")
 _OBJECTS = re.compile(r"\[\s*\{")
 _OPENING = re.compile(r'\{\s*"[^"\n]*"')
 _LONG_DIGITS = 18
@@ -214,11 +215,28 @@ class _Walker:
         rejects = len(self._rejects)
         while (mark := self._peek()) not in ("]", ""):
             rejects = len(self._rejects)
-            yield from self._record(place)
+            yield from self._sound_items(place) or self._record(place)
         if mark:
             self._move(self._position + 1)
         elif len(self._rejects) <= rejects:
             self._rejects.append((self._line, "the file is cut short: its array is never closed", ""))
+
+    def _sound_items(self, place: Place) -> list[_Found]:
+        """The fast way: the next items, as far as each is whole and has a comma after it."""
+        found: list[_Found] = []
+        text, position, line = self._text, self._position, self._line
+        stop = position + limits.BLOCK_BYTES // 8
+        with suppress(ValueError):
+            while position < stop:
+                value, end = _LENIENT.raw_decode(text, position)
+                if not (comma := _COMMA.match(text, end)):
+                    break
+                found.append((line, place, value))
+                line += text.count("\n", position, position := comma.end())
+        if found:
+            self._broken = 0
+            self._move(position)
+        return found
 
     def _is_wrapper(self) -> bool:
         try:
@@ -289,6 +307,10 @@ class _Walker:
                     raise OverflowError from None
                 if not (ran_out and self._refill()):
                     raise
+                # Each try starts again from the record's first byte, so few are made.
+                while limits.BLOCK_BYTES * 1.5 < len(self._text) - self._position <= limits.LINE_BYTES:
+                    if not self._refill():
+                        break
 
     def _skip_broken_record(self) -> str:
         """Go on to the next record that opens as this one does, or else to the next line with a brace."""

@@ -49,14 +49,15 @@ _DATES = (
     rf"{_NAME}{_GAP}{_DAY}{_GAP}{_YEAR}",
     rf"(?P<year>0000){_GAP}{_NAME}{_GAP}{_DAY}",
 )
+# Each is compiled when it is first tried, which takes a while, so the commonest come first.
 _PATTERNS = (
+    r"(?P<epoch>0{9,10}|0{13}|0{15,16}|0{18,19})(?:[.,](?P<fraction>0+))?",
     *(rf"{_WEEKDAY}{date}(?:{_THEN}{_CLOCK}{_ZONE})?" for date in _DATES),
     rf"{_WEEKDAY}{_NAME}\s+{_DAY}\s+{_CLOCK}{_ZONE}\s+(?P<year>0000)",
     *(rf"{_CLOCK}{_THEN}{date}" for date in _DATES),
     rf"(?P<year>0000)(?P<month>00)(?P<day>00)(?:[t _-]?{_PACKED_CLOCK}{_ZONE})?",
     rf"(?P<year>0000)(?P<month>00)(?P<day>00)[t ]{_CLOCK}{_ZONE}",
     rf"(?P<year>0000)-(?P<month>00)-(?P<day>00)t{_PACKED_CLOCK}{_ZONE}",
-    r"(?P<epoch>0{9,10}|0{13}|0{15,16}|0{18,19})(?:[.,](?P<fraction>0+))?",
     r"(?P<serial>0{5})(?:[.,](?P<fraction>0+))?",
     r"(?P<year>0000)[-/m](?P<month>00)",
     r"(?P<month>00?)/(?P<year>0000)",
@@ -80,7 +81,7 @@ class Spelling:
 @lru_cache(maxsize=4096)
 def spelling_of(shape: str) -> Spelling | None:
     """How to read times of this shape, or None if they are not times."""
-    for pattern in _PATTERNS if "00" in shape else ():
+    for pattern in _PATTERNS if "00" in shape and re.search("0000|0[^0]+0", shape) else ():
         match = re.fullmatch(pattern, shape, re.IGNORECASE)
         if not match:
             continue

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from pipeline.sources.times.spellings import Spelling, spelling_of
+from pipeline.sources.times.spellings import Spelling, shape_of, spelling_of
 from pipeline.sources.times.zones import zone_in_value
 
 Integers = NDArray[np.int64]
@@ -58,7 +58,7 @@ def read_stamps(values: pl.Series, home: tzinfo = UTC) -> Stamps:
     stamps = Stamps(
         np.full(size, MISSING), np.full(size, MISSING), *(np.zeros(size, np.bool_) for _ in range(4))
     )
-    for shape, rows, characters in _by_shape(_tidy(values)):
+    for shape, rows, characters in _one_shape(values) or _by_shape(_tidy(values)):
         if spelling := spelling_of(shape):
             _read_shape(spelling, _Numbers(spelling, characters), home, stamps, rows)
     return stamps
@@ -93,6 +93,18 @@ def _tidy(values: pl.Series) -> pl.Series:
     return text
 
 
+def _one_shape(text: pl.Series) -> list[tuple[str, Integers, Bytes]]:
+    """As `_by_shape` if all rows are times of one shape, which then need no tidying; else nothing."""
+    if text.is_empty() or text.has_nulls() or len(first := text[0]) > _LONGEST or first != first.strip():
+        return []
+    if not spelling_of(shape := shape_of(first)) or (text.str.len_bytes() != len(first.encode())).any():
+        return []
+    joined = text.str.join("").cast(pl.Binary).item()
+    if joined.translate(_TO_SHAPE) != shape.encode() * len(text):
+        return []
+    return [(shape, np.arange(len(text)), np.frombuffer(joined, np.uint8).reshape(len(text), -1))]
+
+
 def _by_shape(text: pl.Series) -> Iterator[tuple[str, Integers, Bytes]]:
     """Each shape in `text`, the rows that have it, and their bytes as a matrix."""
     if text.is_empty():
@@ -100,10 +112,6 @@ def _by_shape(text: pl.Series) -> Iterator[tuple[str, Integers, Bytes]]:
     joined = (text.str.join("\n").item() + "\n").encode()
     characters = np.frombuffer(joined, np.uint8)
     shapes = joined.translate(_TO_SHAPE)
-    first = shapes[: shapes.index(b"\n") + 1]
-    if shapes == first * len(text):
-        yield first[:-1].decode(), np.arange(len(text)), characters.reshape(len(text), -1)
-        return
     ends = np.flatnonzero(characters == ord("\n"))
     frame = pl.DataFrame({"shape": shapes.decode().split("\n")[:-1]}).with_row_index()
     for (shape,), group in frame.group_by("shape"):
