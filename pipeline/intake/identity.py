@@ -22,7 +22,7 @@ FORMER_KEYS = {
 
 
 def with_keys(posts: pl.DataFrame) -> pl.DataFrame:
-    """`posts` (with id, author and text), plus id_key, content_key, text_key, has_long_id and the FORMER_KEYS."""
+    """`posts` (id, author and text), plus id_key, content_key, text_key, has_long_id and the FORMER_KEYS."""
     text = pl.col("text").fill_null("")
     message = (
         text.str.replace(r"^RT @[0-9A-Za-z_]+:? *", "")
