@@ -289,6 +289,6 @@ if __name__ == "__main__":
     parser.add_argument("--rate", type=float, default=5e-4)
     parser.add_argument("--passes", type=int, default=1)
     parser.add_argument("--tweets", type=int, help="tweets a pass (default: all)")
-    parser.add_argument("--comments", type=int, default=0, help="Reddit comments a pass")
-    parser.add_argument("--switch", type=float, default=0, help="the most of a post to translate")
+    parser.add_argument("--comments", type=int, default=8000, help="Reddit comments a pass")
+    parser.add_argument("--switch", type=float, default=0.3, help="the most of a post to translate")
     train(parser.parse_args())
