@@ -224,7 +224,7 @@ def _json_chunks(text: Text, reading: Reading) -> Iterator[Chunk]:
         return JsonPosts(nested, reading).chunks(first)
     reading.tell(f"JSON from {network.name}; time (zone as written), text, id and author from its fields.")
     reader = partial(TimeReader, zone=find_zone(options.timezone), day_first=options.day_first)
-    return network_chunks(text, network, reader, options.extra_columns)
+    return network_chunks(text, network, reader, reading)
 
 
 def _feed_chunk(document: Document, text: Text, options: ReadOptions) -> Chunk:

@@ -49,7 +49,7 @@ ID = ranking(
 AUTHOR = ranking(
     "screenname userscreenname username authorusername userusername authorhandle handle accountacct "
     "ownerusername uniqueid authoruniqueid useruniqueid userlogin authorlogin",
-    "author authorname user authorscreenname fromuser auteur autor autore usuario benutzer",
+    "author authorname authortitle user authorscreenname fromuser auteur autor autore usuario benutzer",
     "name names displayname authordisplayname authortext account accountname poster sender sendername "
     "influencer page pagename from fromname commenter reviewer reviewername reviewernickname nickname "
     "authornickname usernickname profilename userdisplayname uploader",
@@ -67,6 +67,7 @@ POST_LISTS = vocabulary(
     "posts comments replies messages reviews tweets statuses submissions questions answers articles stories",
     "issues tickets mentions notes",
 )
+REPLY_LISTS = vocabulary("comment comments reply replies answers responses children")
 REPOST = ranking("isretweet retweet isrepost repost")
 
 # Words that make a column about something other than the post: a person, another post, or its collection.
@@ -105,6 +106,10 @@ def is_known(name: str) -> bool:
 def is_timely(name: str) -> bool:
     """Whether `name` has a word for a time in it."""
     return not (TIME[0] | TIME[1] | TIME[2]).isdisjoint((key(name), *words(name)))
+
+
+def is_reply_list(name: str) -> bool:
+    return not REPLY_LISTS.isdisjoint(words(name)[-1:])
 
 
 def rank(name: str, groups: Ranking) -> int | None:

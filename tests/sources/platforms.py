@@ -157,6 +157,30 @@ def youtube_takeout():
     ]
 
 
+@layout("youtube_beside_the_video.csv")
+def youtube_beside_the_video():
+    video = {"title": "Our new kettle, reviewed", "published_at": EARLIER}
+    return [video | {"id": p.id, "author": p.author, "text": p.text, "timestamp": p.iso} for p in POSTS]
+
+
+@layout("youtube_replies_in_their_own_columns.csv", ids=False, authors=False)
+def youtube_replies_in_their_own_columns():
+    return [
+        {"Reply": p.text, "Published": p.iso} if p.n % 2 else {"Comment": p.text, "Time": p.iso}
+        for p in POSTS
+    ]
+
+
+@layout("youtube_replies_in_a_cell.csv")
+def youtube_replies_in_a_cell():
+    rows = [{"id": p.id, "author": p.author, "text": p.text, "published_at": p.iso} for p in POSTS]
+    return [
+        rows[0] | {"replies": str(rows[1:3])},
+        rows[3] | {"replies": json.dumps(rows[4:5])},
+        rows[5] | {"replies": "[]"},
+    ]
+
+
 def ytdlp(posts):
     comments = [
         {"id": p.id, "parent": "root", "text": p.text, "author_id": "UC1", "author": p.author}
@@ -691,6 +715,15 @@ def apify_linkedin():
 
 
 # Reviews
+
+
+@layout("outscraper.csv")
+def outscraper():
+    return [
+        {"name": "The Kettle House", "review_id": p.id, "author_title": p.author, "review_text": p.text}
+        | {"owner_answer": ANSWER, "owner_answer_timestamp": LATER_EPOCH, "review_timestamp": p.epoch}
+        for p in POSTS
+    ]
 
 
 @both("play_scraper_python")

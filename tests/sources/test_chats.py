@@ -11,6 +11,9 @@ EVENING = [
     "14/03/25, 9:05 pm - ",
     "14/3/2025, 9:05\u00a0p.\u00a0m. - ",
     "14/03/2025 21:05 - ",
+    "14/3/2025, 9:05 de la noche - ",
+    "14/03/25 9.05 malam - ",
+    "14/3/25, 9:05 अपराह्न - ",
     "14/03/2025 à 21:05 - ",
     "14/03/25 21.05 - ",
     "14.03.25, 21:05 - ",
@@ -130,3 +133,8 @@ def test_messages_pasted_into_another_stay_in_it(write):
 def test_a_damaged_opening_is_rejected_and_not_joined_to_the_message_before(write):
     chunk = read(write('3/14/25, 10:00 - Ada: hello\n3/14/25," 10:01 - Bo: say ""hi"""\n', "chat.txt"))
     assert (chunk.posts["text"].to_list(), chunk.rejects["line"].to_list()) == (["hello"], [2])
+
+
+@pytest.mark.parametrize("text", ["the plan:\n15/03/2025 12:00 - lunch\nsee you", "what a day <sad face>"])
+def test_a_writers_words_are_not_taken_for_the_apps(text, write):
+    assert read(write(f"14/03/2025, 10:00 - Ada: {text}\n", "chat.txt")).posts["text"].to_list() == [text]

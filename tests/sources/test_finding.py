@@ -33,6 +33,14 @@ SHAPES = {
         "posts": [{"title": post.text, "date": post.iso} for post in POSTS[:2]],
         "comments": PLAIN[2:],
     },
+    "child comments": [PLAIN[n] | {"preview_child_comments": [PLAIN[n + 1]]} for n in (0, 2, 4)],
+    "comments on media": {
+        "shortcode_media": PLAIN[0]
+        | {"edge_media_to_parent_comment": {"edges": [{"node": p} for p in PLAIN[1:]]}}
+    },
+    "texts and captions": [
+        {"message": {"date": post.epoch, "caption" if post.n == 2 else "text": post.text}} for post in POSTS
+    ],
     "edges": {"data": {"thing": {"edges": [{"cursor": "x", "node": plain} for plain in PLAIN]}}},
     "search hits": {"hits": {"total": 6, "hits": [{"_id": "1", "_source": plain} for plain in PLAIN]}},
     "a database's dates": [{"text": post.text, "date": {"$date": post.iso}} for post in POSTS],
@@ -179,3 +187,36 @@ def test_ids_that_went_through_a_float_are_dropped_with_a_warning(spelling, writ
     rows = [{"id": spelling.format(float(p.id)), "date": p.iso, "text": p.text} for p in POSTS]
     assert read(write(saved("a.csv", rows))).posts["id"].null_count() == 6
     assert "rounded the ids in 'id'" in warnings(caplog)[0]
+
+
+def test_a_bluesky_thread_is_read_above_and_below_its_post(write):
+    def view(post, **more):
+        record = {"text": post.text, "createdAt": post.iso}
+        return {"post": {"uri": f"at://did:plc:a/app.bsky.feed.post/{post.id}", "record": record}} | more
+
+    replies = [view(POSTS[2], replies=list(map(view, POSTS[3:])))]
+    content = {"thread": view(POSTS[1], parent=view(POSTS[0]), replies=replies)}
+    assert read(write(saved("a.json", content))).posts.sort("time")["text"].to_list() == TEXTS
+
+
+def test_other_posts_in_a_networks_file_are_counted(write, caplog):
+    tweet = {
+        "id_str": POSTS[0].id,
+        "full_text": TEXTS[0],
+        "created_at": LATER,
+        "user": {"screen_name": "ada"},
+    }
+    assert len(read(write(saved("a.json", {"statuses": [tweet], "notes": PLAIN}))).posts) == 1
+    assert "left 6 objects under 'notes' unread" in caplog.text
+
+
+def test_another_kind_of_record_takes_no_text_from_the_first(write):
+    records = [{"text": "good", "date": post.iso} for post in POSTS] + [{"body": ABOUT, "date": LATER}]
+    assert read(write(saved("a.jsonl", records))).posts["text"].to_list() == ["good"] * 6 + [ABOUT]
+
+
+def test_one_odd_record_does_not_choose_the_time(write):
+    records = [{"title": "Kettle", "releaseDate": LATER}] + [
+        {"text": p.text, "updated": p.iso} for p in POSTS
+    ]
+    assert read(write(saved("a.json", records))).posts["time"].to_list() == [post.time for post in POSTS]

@@ -170,7 +170,7 @@ def _wanted(name: str, members: dict[PurePosixPath, Any]) -> list[PurePosixPath]
     if not wanted:
         raise NoPosts("The archive holds no file that could have posts.")
     if len(wanted) < len(visible):
-        log.info("%s: passed over %d files that are not exports.", name, len(visible) - len(wanted))
+        log.info("%s: passed over files that are not exports: %d.", name, len(visible) - len(wanted))
     return wanted
 
 

@@ -94,7 +94,7 @@ def _folder(folder: Path) -> list[Path]:
     if not data:
         raise InputError(f"{folder}: the folder holds no file that could have posts.")
     if len(data) < len(files):
-        log.info("%s: passed over %d files that are not exports.", folder, len(files) - len(data))
+        log.info("%s: passed over files that are not exports: %d.", folder, len(files) - len(data))
     return data
 
 

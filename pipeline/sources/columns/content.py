@@ -45,9 +45,3 @@ def is_category(values: pl.Series) -> bool:
 def variety(values: pl.Series) -> int:
     """How much different text there is, in characters."""
     return int(filled(values).unique().str.len_chars().sum())
-
-
-def own_share(values: pl.Series, texts: pl.Series) -> float:
-    """1 if different texts have different `values`. A thread's id or title is shared, and scores less."""
-    pairs = pl.DataFrame({"value": values, "text": texts}).filter(pl.col("value") != "").unique()
-    return pairs["value"].n_unique() / max(len(pairs), 1)

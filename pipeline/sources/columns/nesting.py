@@ -9,7 +9,7 @@ from pipeline.sources import names
 # Objects that only wrap. A field inside one is as good as a field outside.
 _WRAPPERS = names.vocabulary(
     "data node edges snippet attributes fields properties legacy core result results item payload values",
-    "source record value object doc meta",
+    "source record value object doc meta itemcontent tweetresults",
 )
 # Objects that may be the post itself, or the post that it answers.
 _POSTS = names.vocabulary(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum
+from itertools import takewhile
 
 from pipeline.errors import InputError
 from pipeline.sources import names
@@ -15,7 +16,7 @@ from pipeline.sources.records.json_records import Place
 from pipeline.sources.records.json_shapes import WRAPPERS
 from pipeline.sources.records.rows import NoSuchColumn, Table, find_column
 
-_REPLIES = names.vocabulary("comment comments reply replies answers responses children thread threads")
+_REPLIES = names.REPLY_LISTS | {"thread", "threads"}
 # Lists in a post whose objects may have a text and a time, and still are no posts of their own.
 _PARTS = names.vocabulary(
     "attachment attachments embeds files media carousel sidecar child contents history edits versions",
@@ -162,6 +163,11 @@ def _has_word(keys: Place, words: frozenset[str]) -> bool:
     return any(not words.isdisjoint(names.words(key)) for key in keys)
 
 
+def _has_parts(way: Place) -> bool:
+    """The last word decides: "media.child_comments" are comments, and "comments.media" are media."""
+    return _has_word(tuple(takewhile(lambda key: not names.is_reply_list(key), reversed(way))), _PARTS)
+
+
 def _way(outer: Place, inner: Place) -> Place:
     """The keys from `outer` down to `inner`; none if it does not lie there."""
     return inner[len(outer) :] if inner[: len(outer)] == outer else ()
@@ -171,7 +177,7 @@ def _holds(place: Place, inner: Place, findings: dict[Place, Finding]) -> bool:
     """Whether `place` is a video, a page or an API's reply, and the posts are those in `inner`."""
     way, outer, held = _way(place, inner), findings[place], findings[inner]
     is_replies = _has_word(way, _REPLIES)
-    if not way or _has_word(way, _PARTS) or not (held.timed or is_replies or way[-1] in WRAPPERS):
+    if not way or _has_parts(way) or not (held.timed or is_replies or way[-1] in WRAPPERS):
         return False
     if outer.claim is not Claim.NAME or (outer.plan is None and outer.size == 1):
         return (held.claim or 0) >= (outer.claim or 0) and (
@@ -185,9 +191,7 @@ def _is_part(place: Place, outer: Place, findings: dict[Place, Finding]) -> bool
     way, holder = _way(outer, place), findings[outer]
     if not way or (not holder.timed and findings[place].timed):
         return False
-    return _has_word(way, _PARTS) or (
-        findings[place].claim is not Claim.NAME and not _has_word(way, _REPLIES)
-    )
+    return _has_parts(way) or (findings[place].claim is not Claim.NAME and not _has_word(way, _REPLIES))
 
 
 def _may_stand_alone(place: Place, usable: dict[Place, Finding]) -> bool:

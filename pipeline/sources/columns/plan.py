@@ -9,7 +9,7 @@ from pipeline.sources.columns.former import FormerColumns, former_columns
 from pipeline.sources.columns.nesting import field_of
 from pipeline.sources.columns.roles import Columns, choose_columns, flagged
 from pipeline.sources.columns.text import other_texts
-from pipeline.sources.columns.time import TimeColumns, choose_time, describe_time, zone_of
+from pipeline.sources.columns.time import TimeColumns, choose_time, describe_time, own_time, zone_of
 from pipeline.sources.options import ReadOptions
 from pipeline.sources.records.rows import NoSuchColumn, Table, find_column, listed
 
@@ -64,6 +64,8 @@ def plan_table(table: Table, options: ReadOptions, need_time: bool) -> Plan:
     time = choose_time(table, options.time_column, field_of(columns.text.main))
     if time is None and need_time:
         raise no_time_column(table)
+    if time and not options.time_column:
+        time = own_time(table, time, columns.text.main)
     known = table.sample.columns
     extras = {extra_column(n): find_column(n, known, "the posts", table.notes) for n in options.extra_columns}
     return Plan(table, options, time, columns, extras)

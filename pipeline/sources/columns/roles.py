@@ -6,11 +6,11 @@ from itertools import takewhile
 import polars as pl
 
 from pipeline.sources import names
-from pipeline.sources.columns.content import filled, own_share
+from pipeline.sources.columns.content import filled
 from pipeline.sources.columns.nesting import Field, field_of
 from pipeline.sources.columns.text import TextColumns, choose_text, flagged_text
 from pipeline.sources.options import ReadOptions
-from pipeline.sources.records.rows import Table, find_column, share
+from pipeline.sources.records.rows import Table, find_column, own_share, share
 
 # Edited posts share an id with their earlier selves, but far fewer than this leaves room for.
 _OWN_IDS = 0.9
@@ -105,7 +105,7 @@ def _as_person(field: Field) -> Field:
 
 
 def _person(key: str) -> str:
-    words = [word for word in names.words(key) if word not in ("meta", "results", "info")]
+    words = [word for word in names.words(key) if word not in ("meta", "results", "info", "details")]
     return words[0] if len(words) == 1 and words[0] in names.WRITERS | {"from"} else ""
 
 

@@ -7,9 +7,9 @@ import polars as pl
 
 from pipeline.errors import InputError
 from pipeline.sources import names
-from pipeline.sources.columns.content import filled, has_words, is_category, is_prose, own_share, variety
+from pipeline.sources.columns.content import filled, has_words, is_category, is_prose, variety
 from pipeline.sources.columns.nesting import Field, field_of
-from pipeline.sources.records.rows import PIECES, NoSuchColumn, Table, listed, share
+from pipeline.sources.records.rows import PIECES, NoSuchColumn, Table, listed, own_share, share
 
 # Words for columns whose values may read like sentences and yet are never a post.
 _LABELS = (names.ASIDE - names.OTHER_POSTS) | names.vocabulary(
@@ -17,6 +17,7 @@ _LABELS = (names.ASIDE - names.OTHER_POSTS) | names.vocabulary(
     "country timezone tz tags hashtags keywords phrases agent signature rating ratings accessibility alt",
 )
 _REPOSTED = names.vocabulary("retweetedstatus retweetedstatusresult retweetedtweet retweet")
+_REPLY = names.vocabulary("reply replytext")
 # Reviews have titles such as "Great" in common. A thread's title is shared far more.
 _OWN_TITLES = 0.6
 # A person would not hesitate between two columns if one has so many times the other's text.
@@ -148,6 +149,10 @@ def _from_named(sample: pl.DataFrame, free: list[str], named: list[str], usable:
         or (name in usable and (name not in rivals or not _overlap(sample[name], sample[best])))
         or (filled(sample[name]).is_empty() and _standing(name) <= _standing(best))
     ]
+    # Another kind of record never fills those. It may have its text further in, or in a column for replies.
+    others = [name for name in named if _standing(name)[0] <= _standing(best)[0] + 1]
+    others += [name for name in free if names.key(name) in _REPLY]
+    bodies += [name for name in others if _is_of_other_rows(sample, name, bodies)]
     main = max(bodies, key=lambda name: len(filled(sample[name])))
     reposted = _reposted(free, field_of(main))
     return TextColumns(main, (*reposted, *bodies), reposted=reposted)
@@ -206,6 +211,12 @@ def _overlap(one: pl.Series, other: pl.Series) -> bool:
     """Whether rows fill both. Two kinds of record in one file each fill their own."""
     first, second = one.fill_null("") != "", other.fill_null("") != ""
     return 2 * int((first & second).sum()) > min(int(first.sum()), int(second.sum()))
+
+
+def _is_of_other_rows(sample: pl.DataFrame, name: str, bodies: list[str]) -> bool:
+    is_filled = sample[name].fill_null("") != ""
+    is_apart = not any((is_filled & (sample[body].fill_null("") != "")).any() for body in bodies)
+    return is_apart and has_words(sample[name])
 
 
 def _repeats(part: pl.Series, whole: pl.Series) -> bool:

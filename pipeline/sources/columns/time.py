@@ -8,10 +8,11 @@ from itertools import product
 import numpy as np
 import polars as pl
 
+from pipeline.durations import DAY, MINUTE
 from pipeline.errors import InputError
 from pipeline.sources import names
 from pipeline.sources.columns.nesting import Field, field_of
-from pipeline.sources.records.rows import Notes, Table, find_column, listed, share
+from pipeline.sources.records.rows import Notes, Table, find_column, listed, own_share, share
 from pipeline.sources.times.stamps import MISSING, SECOND, Stamps, read_stamps
 from pipeline.sources.times.zones import zone_in_header
 from pipeline.zones import find_zone
@@ -34,6 +35,8 @@ _NEVER = (names.ASIDE - names.EDITED - names.OTHER_POSTS) | names.vocabulary(
     "id ids pk cid url count expires expiry expiring read"
 )
 _UNNAMED, _EDITED = 5, 6
+# Different times for each different text.
+_SHARED, _OWN = 0.5, 0.9
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,24 @@ def choose_time(table: Table, flag: str | None, post: Field | None = None) -> Ti
     return replace(time, others=tuple(others))
 
 
+def own_time(table: Table, time: TimeColumns, text: str) -> TimeColumns:
+    """Beside each comment, an export may repeat when its video came out, and under the better name."""
+    sample, post = table.sample, field_of(text)
+    if time.clock or time.others or own_share(sample[time.date], sample[text]) > _SHARED:
+        return time
+    shared = read_stamps(sample[time.date]).any_reading().to_physical()
+    # Rounded times are shared too, and what differs beside them is when they were collected.
+    if (shared % (MINUTE * SECOND) == 0).all():
+        return time
+    for name in filter(is_named_time, sample.columns):
+        is_own = field_of(name).distance(post) == 0 and own_share(sample[name], sample[text]) > _OWN
+        if is_own and time_share(sample[name]) > 0.5:
+            moments = read_stamps(sample[name]).any_reading().to_physical()
+            if (moments - moments.min() > DAY * SECOND).any() and (moments >= shared).all():
+                return TimeColumns(name)
+    return time
+
+
 def with_clock(table: Table, date: str) -> TimeColumns:
     sample = table.sample
     clocks = [name for name in sample.columns if name != date and _is_clock(sample[name], table.has_header)]
@@ -100,7 +121,8 @@ def time_meaning(name: str) -> int | None:
     if field.is_aside or not _NEVER.isdisjoint(words):
         return None
     if (rank := names.rank(field.leaf, names.TIME[:3])) is not None:
-        return (0, 1, 3)[rank]
+        # "epoch" says only how a time is spelled, and not what it is the time of.
+        return 4 if words == {"epoch"} else (0, 1, 3)[rank]
     if not (names.EDITED | names.OTHER_POSTS).isdisjoint(words):
         return _EDITED
     rest = {"start"} if names.key(field.leaf) in ("startdate", "starttime") else words - _PLAIN
@@ -117,8 +139,9 @@ def is_named_time(name: str) -> bool:
 def _by_content(sample: pl.DataFrame, standings: dict[str, tuple[int, int]]) -> list[str]:
     unnamed = [name for name in standings if standings[name][1] >= _UNNAMED]
     found = [name for name in unnamed if time_share(sample[name], by_content=True) > 0.5]
-    # A time that most posts lack is that of an edit, and not the only one that the export gives.
-    found = [n for n in found if standings[n][1] < _EDITED or 2 * sample[n].count() > len(sample)]
+    # A time that most posts lack is that of an edit, or of another kind of record.
+    usual = [name for name in found if 2 * sample[name].count() > len(sample)]
+    found = usual or [name for name in found if standings[name][1] < _EDITED]
     return [name for name in found if not sample[name].str.contains(r"^\d+$").all()] or found
 
 

@@ -1,5 +1,6 @@
 """JSON in a network's own layout as posts, through that network's mapping."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice, repeat
@@ -16,8 +17,10 @@ from pipeline.sources.networks import bluesky, hackernews, mastodon, reddit, twi
 from pipeline.sources.networks.records import Post, Record, as_json, as_strings, build_chunk
 from pipeline.sources.options import ReadOptions
 from pipeline.sources.posts.former import FormerReader
-from pipeline.sources.records.json_fields import cells_of, field_paths
-from pipeline.sources.records.json_records import Batch, Envelope, batches
+from pipeline.sources.reading import Reading
+from pipeline.sources.records.json_fields import cells_of, field_paths, is_post
+from pipeline.sources.records.json_places import spelled
+from pipeline.sources.records.json_records import Batch, Envelope, Place, batches
 from pipeline.sources.records.json_shapes import WRAPPERS, unwrapped
 from pipeline.sources.records.rows import Table
 from pipeline.sources.times.reader import TimeReader
@@ -48,6 +51,8 @@ def _records(values: list[Any]) -> Iterator[Record]:
     for value in values:
         if isinstance(value, dict) and any(network.recognises(value) for network in NETWORKS):
             yield value
+        elif isinstance(value, dict) and isinstance(value.get("thread"), dict):
+            yield from _records([value["thread"]])
         elif (inner := unwrapped(value)) is not None:
             yield from _records(inner)
         elif isinstance(value, dict) and not isinstance(value, Envelope):
@@ -55,15 +60,19 @@ def _records(values: list[Any]) -> Iterator[Record]:
 
 
 def network_chunks(
-    text: Text, network: Network, reader: Callable[..., TimeReader], extras: tuple[str, ...]
+    text: Text, network: Network, reader: Callable[..., TimeReader], reading: Reading
 ) -> Iterator[Chunk]:
     def written_times() -> Iterator[pl.Series]:
         for batch in batches(text):
             yield as_strings([post.time for post in _Mapped(batch, network).posts])
 
-    times = reader(written_times)
+    times, extras = reader(written_times), reading.options.extra_columns
     for batch in batches(text):
         mapped = _Mapped(batch, network)
+        for place, count in mapped.unread.items():
+            reading.unread[spelled(place), f"a text and a time, but not as {network.name} writes them"] += (
+                count
+            )
         # To 1.0, Hacker News was JSON like any other.
         former = (
             _as_plain_json([post.record for post in mapped.posts])
@@ -92,6 +101,7 @@ class _Mapped:
         self.lines: list[int] = []
         self.rejects = list(batch.rejects)
         self.skipped = 0
+        self.unread: Counter[Place] = Counter()
         self._networks = [network, *NETWORKS]
         recognises = network.recognises
         for line, place, value in zip(batch.lines, batch.places or repeat(()), batch.values, strict=False):
@@ -104,8 +114,12 @@ class _Mapped:
             elif not place or place[-1] in _HOLDERS:
                 if not self._add(line, value) and unwrapped(value) != []:
                     self._reject(line, value)
-            elif "includes" not in place:
-                self._add(line, value)
+            elif "includes" not in place and not self._add(line, value):
+                self._pass_over(place, [value])
+
+    def _pass_over(self, place: Place, values: Any) -> None:
+        if isinstance(values, list) and (count := sum(type(v) is dict and is_post(v) for v in values)):
+            self.unread[place] += count
 
     def _reject(self, line: int, value: Any) -> None:
         reason = f"the record lacks the fields of a post from {self._networks[0].name}"
@@ -116,6 +130,8 @@ class _Mapped:
         self.posts += posts
         self.lines += [line] * len(posts)
         self.skipped += not posts
+        if "post" in record and isinstance(record.get("parent"), dict):
+            self._add(line, record["parent"])
         if "replies" in record or "comments" in record:
             for replies in (record.get("replies"), record.get("comments")):
                 self._add(line, replies if isinstance(replies, list) else None)
@@ -134,5 +150,9 @@ class _Mapped:
             if network.recognises(value):
                 self._add_record(line, value, network)
                 return True
-        inner = [part for key, part in value.items() if isinstance(part, list) or key in _HOLDERS]
-        return sum(self._add(line, part) for part in inner) > 0
+        inner = {key: part for key, part in value.items() if isinstance(part, list) or key in _HOLDERS}
+        others = [key for key, part in inner.items() if not self._add(line, part)]
+        # With no posts at all, the whole value is rejected.
+        for key in others if len(others) < len(inner) else ():
+            self._pass_over((key,), inner[key])
+        return len(others) < len(inner)

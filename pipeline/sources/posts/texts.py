@@ -1,17 +1,14 @@
 """A post's text as its author wrote it, whatever the export did to it."""
 
-import ast
 import html
 import html.entities
-import json
 import re
 from contextlib import suppress
-from warnings import catch_warnings, simplefilter
 
 import polars as pl
 
 from pipeline.sources.chunk import storable
-from pipeline.sources.records.pieces import PACKED, joined
+from pipeline.sources.records.pieces import PACKED, joined, literals
 
 _GONE = ["", "[deleted]", "[removed]"]
 _COMMON = {
@@ -91,13 +88,9 @@ def unpacked(texts: pl.Series) -> pl.Series:
 
 
 def _unpack(cell: str) -> str:
-    for parse in (json.loads, ast.literal_eval):
-        with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError), catch_warnings():
-            simplefilter("ignore")
-            pieces = parse(f"[{cell}]")
-            words = pieces[0].decode(errors="replace") if type(pieces[0]) is bytes else joined(pieces)
-            return storable(words)
-    return cell
+    if not (pieces := literals(cell)):
+        return cell
+    return storable(pieces[0].decode(errors="replace") if type(pieces[0]) is bytes else joined(pieces))
 
 
 def without_markup(texts: pl.Series) -> pl.Series:

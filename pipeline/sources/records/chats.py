@@ -39,11 +39,13 @@ _SPOKEN = re.compile(rf"(?s)(?:<(?P<nick>[^<>\s]+)> |(?P<author>{_NAME}):(?:\s|$
 
 _HALVES = {
     "am": "am vorm morgens 上午 早上 清晨 凌晨 午前 오전 ص öö πμ sa pg fm de dop "
-    "inthemorning damanhã damadrugada",
+    "inthemorning damanhã damadrugada delamañana delamadrugada dumatin dimattina pagi утра "
+    "पूर्वाह्न सुबह قبل\u200cازظهر صباحًا לפנה״צ",
     "pm": "pm nachm abends 下午 傍晚 晚上 午後 오후 م ös μμ ch ptg em du odp "
-    "intheafternoon intheevening datarde",
-    "night": "nachts atnight danoite 半夜 午夜 midnight",
-    "noon": "mittags 中午 noon",
+    "intheafternoon intheevening datarde delatarde dusoir delpomeriggio disera sore вечера "
+    "अपराह्न शाम بعدازظهر مساءً אחה״צ",
+    "night": "nachts atnight danoite 半夜 午夜 midnight delanoche dinotte malam ночи रात",
+    "noon": "mittags 中午 noon delmediodía siang дня दोपहर",
 }
 _HALF = {word: half for half, words in _HALVES.items() for word in words.split()}
 # A narrow or a no-break space that was saved as Latin-1.
@@ -113,9 +115,11 @@ def _messages(lines: Iterator[str] | list[str]) -> Iterator[_Message]:
     for number, line in enumerate(lines, 1):
         if opening := _OPENING.match(line):
             # Messages that someone pasted into theirs have openings too, but of another style.
-            style = (opening["bracket"], opening["date"] is None)
+            style = (opening["bracket"], opening["date"] is None, "," in (opening["before"] or ""))
             usual = usual or style
-            opening = opening if style == usual else None
+            # A dated line of an agenda names no one, and would be taken for a notice.
+            is_own = style == usual or (style[:2] == usual[:2] and _SPOKEN.match(line, opening.end()))
+            opening = opening if is_own else None
         else:
             opening = _DAMAGED.match(line)
         if opening:
@@ -159,8 +163,9 @@ def _cells(message: _Message, name_alone: bool) -> list[str] | None:
     elif body.startswith("\u200e") and not _PLACEHOLDER.match(body[1:]):
         return None
     body = body.strip(_MARKS + " ")
-    if body.endswith(">"):
-        body = _REMARK.sub("", body)
+    # The app's "<This message was edited>" is a sentence. "<sad face>" is the writer's.
+    if body.endswith(">") and (remark := _REMARK.search(body)) and not remark[0].islower():
+        body = body[: remark.start()]
     if _NOTICE.match(body):
         return None
     if placeholder := _PLACEHOLDER.match(body):

@@ -76,10 +76,10 @@ def is_keyed_list(value: Record) -> bool:
             return False
     if 2 * sum(map(is_id, value)) > len(value):
         return True
-    return len(value) > 1 and all(_is_post(item) and not _is_role(key) for key, item in value.items())
+    return len(value) > 1 and all(is_post(item) and not _is_role(key) for key, item in value.items())
 
 
-def _is_post(record: Record) -> bool:
+def is_post(record: Record) -> bool:
     has_text = any(type(value) is str and _may_be_pieces(key) for key, value in record.items())
     return has_text and any(map(names.is_timely, record))
 

@@ -87,3 +87,9 @@ def listed(columns: list[str]) -> str:
 def share(matches: pl.Series) -> float:
     """The share of the filled cells that match."""
     return float(matches.sum()) / max(matches.count(), 1)
+
+
+def own_share(values: pl.Series, texts: pl.Series) -> float:
+    """1 if different texts have different `values`. A thread's id or title is shared, and scores less."""
+    pairs = pl.DataFrame({"value": values, "text": texts}).filter(pl.col("value") != "").unique()
+    return pairs["value"].n_unique() / max(len(pairs), 1)
