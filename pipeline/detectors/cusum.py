@@ -215,4 +215,8 @@ def _robust_level(window: Floats) -> tuple[float, float]:
     """The mean of `window` with outliers pulled in, and the distance at which they were."""
     middle = float(np.sort(window)[len(window) // 2])
     clip = 2 * CLIP * math.sqrt(noise_variance(window)) or LARGEST
+    # Where a quarter of the moves are wider still, the points are of two camps, and neither is outlying.
+    # One outlier and one step make three such moves.
+    if len(moves := np.sort(np.abs(np.diff(window)))[: 1 - max(len(window) // 4, 4)]):
+        clip = max(clip, float(moves[-1]))
     return middle + float(np.clip(window - middle, -clip, clip).mean()), clip

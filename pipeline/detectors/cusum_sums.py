@@ -84,10 +84,13 @@ def _add_points(
     # not far longer than those before it, counts for more than a part of the threshold.
     cap = math.inf if tuning.sigma else max(0.3 * threshold, 3.5)
     clip = 6 * tuning.sigma if tuning.sigma else spread.clip
+    # Wild points that come singly may be a small camp of another opinion. They count as the noise was learnt.
+    lone_cap = cap if tuning.sigma else min(cap, gain * clip)
     row, stop, tracing = sums.row, min(sums.block_end, dropped + len(values)), len(trace) > 0
     while row < stop:
         value = values[np.uint64(row - dropped)]
         deviation, counted = value - level, True
+        most = cap if abs(previous - level) > clip else lone_cap
         if value == previous:
             run += 1
             counted = run > usual_run or run * gain * (abs(deviation) - slack) <= cap
@@ -97,8 +100,8 @@ def _add_points(
             previous, run = value, 1
         if counted:
             drift += min(max(deviation, -clip), clip)
-            rise = max(0.0, rise + min(gain * (deviation - slack), cap))
-            fall = max(0.0, fall + min(gain * (-deviation - slack), cap))
+            rise = max(0.0, rise + min(gain * (deviation - slack), most))
+            fall = max(0.0, fall + min(gain * (-deviation - slack), most))
         if tracing:
             trace[row - dropped, 0], trace[row - dropped, 1], trace[row - dropped, 2] = rise, fall, threshold
         row += 1

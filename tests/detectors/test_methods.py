@@ -64,6 +64,16 @@ def test_cusum_allows_for_reposts(copies):
     assert any(abs(index - 50_000) < 200 for index in indices(scores, "cusum"))
 
 
+@pytest.mark.parametrize("minority", [0.02, 0.05])
+def test_cusum_takes_a_small_camp_of_the_other_opinion_for_noise_until_it_grows(minority):
+    random = np.random.default_rng(0)
+    shares = np.repeat([minority, 0.6], [50_000, 100])
+    scores = np.where(random.random(len(shares)) < shares, -0.7, 0.7) + random.normal(0, 0.05, len(shares))
+    found = np.array(indices(scores, "cusum", arl0=1e8))
+    assert (found < 49_950).sum() <= 1
+    assert (abs(found - 50_000) < 50).any()
+
+
 def test_cusum_sees_a_series_go_dead():
     assert indices(np.append(noisy((500, 5)), np.zeros(40)), "cusum") == [500]
 
