@@ -44,16 +44,15 @@ def feed(detector, values):
         watcher.update(value)
 
 
-def speed_row(work, ours, peer, theirs, target):
+def speed_row(work, ours, peer, theirs):
     """`theirs` is the peer to run, or the seconds quoted for one that is not on PyPI."""
     own = seconds(ours, 9)
     other = seconds(theirs, 3) if callable(theirs) else theirs
-    verdict = "" if target is None else f"{target}× {'met' if other / own >= target else 'MISSED'}"
-    print(f"| {work} | {own:.2g} | {peer} | {other:.2g} | {other / own:,.1f}× | {verdict} |", flush=True)
+    print(f"| {work} | {own:.2g} | {peer} | {other:.2g} | {other / own:,.1f}× |", flush=True)
 
 
 def speed(shares):
-    print("| Work | Seconds | Peer | Seconds | Faster by | Target |\n|---|--:|---|--:|--:|---|")
+    print("| Work | Seconds | Peer | Seconds | Faster by |\n|---|--:|---|--:|--:|")
     penalty = 2 * np.log(POINTS)
     for changes in (100, 3):
         values = steps(changes)
@@ -62,26 +61,27 @@ def speed(shares):
         exact = detect(values, "pelt", penalty="bic", sigma=1, min_size=1)
         if [change.index for change in exact] != peer().tolist():
             raise SystemExit("pelt and skchange disagree")
-        speed_row(f"`pelt`, mean, {changes} changes", ours, "skchange FPOP", peer, 1)
+        speed_row(f"`pelt`, mean, {changes} changes", ours, "skchange FPOP", peer)
     values = steps(100)
     kernel_cpd = ruptures.KernelCPD(kernel="linear", min_size=2)
     peer = partial(kernel_cpd.fit_predict, values, pen=penalty)
     ours = partial(detect, values, "pelt", penalty="bic")
-    speed_row("`pelt`, mean, 100 changes", ours, "ruptures KernelCPD", peer, None)
+    speed_row("`pelt`, mean, 100 changes", ours, "ruptures KernelCPD", peer)
     ours = partial(detect, steps(100, spread=True), "pelt", cost="meanvar", penalty="bic")
-    speed_row("`pelt`, meanvar, 100 changes", ours, "R changepoint (quoted)", 0.84, 1)
-    values = steps(3)
-    for method, detector, target in (("cusum", PageHinkley, 50), ("adwin", ADWIN, 1)):
-        peer = partial(feed, detector, values.tolist())
-        speed_row(f"`{method}`", partial(detect, values, method), f"river {detector.__name__}", peer, target)
+    speed_row("`pelt`, meanvar, 100 changes", ours, "R changepoint (quoted)", 0.84)
+    for method, detector in (("cusum", PageHinkley), ("adwin", ADWIN)):
+        for changes in (100, 3):
+            values = steps(changes)
+            ours, peer = partial(detect, values, method), partial(feed, detector, values.tolist())
+            speed_row(f"`{method}`, {changes} changes", ours, f"river {detector.__name__}", peer)
     if shares is not None:
-        for method, options, peer, quoted, target in (
-            ("edivisive", {"min_size": 10}, "R ecp", 21, 30),
-            ("ocpd+", {"priors": "paper"}, "the authors' R", 26, 500),
-            ("bcp", {}, "R bcp", 0.2, 1),
+        for method, options, peer, quoted in (
+            ("edivisive", {"min_size": 10}, "R ecp", 21),
+            ("ocpd+", {"priors": "paper"}, "the authors' R", 26),
+            ("bcp", {}, "R bcp", 0.2),
         ):
             ours = partial(detect, shares, method, **options)
-            speed_row(f"`{method}`, Wales–Belgium", ours, f"{peer} (quoted)", quoted, target)
+            speed_row(f"`{method}`, Wales–Belgium", ours, f"{peer} (quoted)", quoted)
 
 
 def false_alarms():
@@ -92,6 +92,7 @@ def false_alarms():
         "Heavy tails (t, 3)": random.standard_t(3, POINTS),
         "Skewed (exponential)": random.exponential(size=POINTS),
         "60% zeros": (0.2 + 0.4 * normal) * (random.random(POINTS) < 0.4),
+        "Two camps (5% and 95%)": 0.05 * normal + (np.random.default_rng(1).random(POINTS) < 0.05),
         "Reposts (runs of 1 to 200)": np.repeat(normal, np.minimum(random.zipf(2.2, POINTS), 200))[:POINTS],
         "Autocorrelated (0.9)": lfilter([1], [1, -0.9], normal),
     }

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from zoneinfo import ZoneInfo
 
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 def keep_watch(
     home: Home, only: str | None, settings: Callable[[], Settings], every: int, view: View
-) -> Iterator[Snapshot]:
+) -> Generator[Snapshot, None, None]:
     """Yields the history as it was found, then as each round leaves it."""
     pacing, nightly = Pacing(every), Nightly(home)
     rounds = Rounds(home, only, pacing, view.show_progress)
