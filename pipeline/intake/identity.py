@@ -14,10 +14,10 @@ _IDENTITY = {
     "id_key": pl.col("id").fill_null(""),
     "content_key": pl.concat_str(pl.col("author", "text").fill_null(""), separator="\x1f"),
 }
-FORMER_KEYS = {
+FORMER_KEYS: dict[str, pl.DataType] = {
     "former_time": POST_SCHEMA["time"],
-    "former_id_key": pl.UInt64,
-    "former_content_key": pl.UInt64,
+    "former_id_key": pl.UInt64(),
+    "former_content_key": pl.UInt64(),
 }
 
 

@@ -33,7 +33,7 @@ class Plan:
         return [*self.columns.names, *self.extras.values(), *(self.time.names if self.time else [])]
 
     def former(self) -> FormerColumns | None:
-        return self.time and former_columns(self.table, self.options, self.time, self.columns)
+        return former_columns(self.table, self.options, self.time, self.columns) if self.time else None
 
     def __str__(self) -> str:
         columns, text, sample = self.columns, self.columns.text, self.table.sample

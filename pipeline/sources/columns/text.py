@@ -225,7 +225,8 @@ def _repeats(part: pl.Series, whole: pl.Series) -> bool:
         values.str.to_lowercase().str.replace_all(r"<[^>]*>|&#?\w+;|[^\pL\pN]", "")
         for values in (part, whole)
     ]
-    return share(letters[1].str.contains(letters[0].replace("", None).str.head(30), literal=True)) > 0.5
+    opening = pl.lit(letters[0]).replace("", None).str.head(30)
+    return share(pl.select(pl.lit(letters[1]).str.contains(opening, literal=True)).to_series()) > 0.5
 
 
 def _with_title(sample: pl.DataFrame, own: list[str], text: TextColumns) -> TextColumns:

@@ -167,8 +167,7 @@ class JsonPosts:
         blank = source.reader.blank(rows.cells).arg_true()
         if pages := {row for row in blank if unwrapped(group.records[row]) is not None}:
             kept = [row for row in range(len(group.records)) if row not in pages]
-            parts = ([part[row] for row in kept] for part in (group.records, group.lines, group.order))
-            group = replace(group, **dict(zip(("records", "lines", "order"), parts, strict=True)))
+            group = group.only(kept)
             rows = group.rows(source.wanted)
         return rows, pl.Series("order", group.order, pl.Int64)
 

@@ -58,7 +58,7 @@ class RowReader:
     def chunk(self, rows: Rows, order: pl.Series | None = None) -> Chunk:
         fields = self._fields(rows).with_columns([] if order is None else [order])
         former = self._former.fields(rows.cells) if self._former else None
-        rounding = self._rounding and partial(self._rounding.of, rows.cells)
+        rounding = partial(self._rounding.of, rows.cells) if self._rounding else None
         chunk = assemble(fields, self._times, rows.content, rows.rejects, rows.skipped, former, rounding)
         self._posts += len(chunk.posts)
         self._textless += chunk.posts["text"].null_count()

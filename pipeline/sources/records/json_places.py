@@ -54,6 +54,10 @@ class Group:
     order: list[int] = field(default_factory=list)
     notices: int = 0
 
+    def only(self, rows: list[int]) -> "Group":
+        lines, order = ([numbers[row] for row in rows] for numbers in (self.lines, self.order))
+        return Group([self.records[row] for row in rows], lines, order, self.notices)
+
     def rows(self, paths: Paths) -> Rows:
         lines = pl.Series(self.lines, dtype=pl.Int64)
         return Rows(

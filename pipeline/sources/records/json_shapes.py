@@ -49,10 +49,11 @@ def from_columns(value: dict[str, Any]) -> list[Any] | None:
         type(row) is list for row in value["data"] or ()
     ):
         return [dict(zip(map(str, value["columns"] or ()), row, strict=False)) for row in value["data"] or ()]
-    if columns and all(isinstance(c, dict) and c.keys() == columns[0].keys() for c in columns):
-        if not columns[0] or not all(map(str.isdecimal, columns[0])):
+    rows = columns[0]
+    if isinstance(rows, dict) and all(isinstance(c, dict) and c.keys() == rows.keys() for c in columns):
+        if not rows or not all(map(str.isdecimal, rows)):
             return None
-        columns = [[column[row] for row in columns[0]] for column in columns]
+        columns = [[column[row] for row in rows] for column in columns]
     if not all(isinstance(c, list) and len(c) == len(columns[0]) for c in columns):
         return None
     if all(isinstance(cell, dict) for column in columns for cell in column[:1]):
