@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 
 from pipeline.detectors.change import Change
 from pipeline.detectors.cusum_spread import CLIP, learn, new_spread
-from pipeline.detectors.cusum_sums import SETTLED, Tuning, new_sums, scan
+from pipeline.detectors.cusum_sums import SETTLED, Tuning, new_sums, quick_threshold, scan
 from pipeline.detectors.noise import noise_variance
 from pipeline.detectors.online import (
     HISTORY,
@@ -124,7 +124,7 @@ class Channel:
                 alarms,
                 np.empty((0, 3)) if trace is None else trace,
             )
-            found += [self._describe(*alarm) for alarm in alarms[:count].tolist()]
+            found += self._describe(alarms[:count]) if count else []
         history.keep_last(max(HISTORY, self.options.warm_up))
         return found
 
@@ -164,6 +164,8 @@ class Channel:
         shift = options.shift or DEFAULT_SHIFT
         if sigma and not threshold:  # sigma is the gauge's unit
             threshold = (magnitude or shift) * threshold_for((magnitude or shift) / 2, arl0)
+        elif not (threshold or magnitude):  # a shift in deviations does not move as they are learnt
+            threshold = quick_threshold(float(shift), float(arl0))
         return Tuning(magnitude, float(shift), sigma, float(threshold), float(arl0))
 
     def _warm_up(self) -> None:
@@ -198,17 +200,21 @@ class Channel:
             return None
         return first_move if self.history.dropped + first_move >= self.options.warm_up else 0
 
-    def _describe(
-        self, onset: float, detected: float, sign: float, before: float, after: float, strength: float
-    ) -> tuple[Change, float]:
-        change = Change(
-            int(onset),
-            "up" if sign > 0 else "down",
-            before=self.gauge.original(before),
-            after=self.gauge.original(after),
-            detected_index=max(int(detected), self.ready or 0),
-        )
-        return change, strength
+    def _describe(self, alarms: Floats) -> list[tuple[Change, float]]:
+        origin, unit, ready = self.gauge.origin or 0.0, self.gauge.unit or 1.0, self.ready or 0
+        return [
+            (
+                Change(
+                    int(onset),
+                    "up" if sign > 0 else "down",
+                    before=origin + before * unit,
+                    after=origin + after * unit,
+                    detected_index=int(detected) if detected > ready else ready,
+                ),
+                strength,
+            )
+            for onset, detected, sign, before, after, strength in alarms.tolist()
+        ]
 
 
 def _robust_level(window: Floats) -> tuple[float, float]:

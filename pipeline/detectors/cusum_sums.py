@@ -88,6 +88,20 @@ def _add_points(
     lone_cap = cap if tuning.sigma else min(cap, gain * clip)
     row, stop, tracing = sums.row, min(sums.block_end, dropped + len(values)), len(trace) > 0
     while row < stop:
+        if run == 1 and longest_run and not tracing and abs(previous - level) <= clip:
+            # Most points are neither wild nor tied, and for those this does what the rest of the loop does.
+            while row < stop and max(rise, fall) < threshold:
+                value = values[np.uint64(row - dropped)]
+                deviation = value - level
+                if value == previous or abs(deviation) > clip:
+                    break
+                previous, drift, row = value, drift + deviation, row + 1
+                rise = max(0.0, rise + min(gain * (deviation - slack), lone_cap))
+                fall = max(0.0, fall + min(gain * (-deviation - slack), lone_cap))
+                rise_from = rise_from if rise > 0 else row
+                fall_from = fall_from if fall > 0 else row
+            if row == stop or max(rise, fall) >= threshold:
+                break
         value = values[np.uint64(row - dropped)]
         deviation, counted = value - level, True
         most = cap if abs(previous - level) > clip else lone_cap
@@ -132,7 +146,9 @@ def _start_block(sums: Record, spread: Record, tuning: Tuning, values: Floats, d
     _learn_until(sums, spread, tuning, values, dropped, safe, sums.level)
     sums.variance = tuning.sigma**2 if tuning.sigma else spread.long_run
     sums.magnitude = tuning.magnitude or tuning.shift * (tuning.sigma or math.sqrt(spread.variance))
-    sums.threshold = tuning.threshold or _threshold(sums.magnitude / math.sqrt(sums.variance), tuning.arl0)
+    sums.threshold = tuning.threshold or quick_threshold(
+        sums.magnitude / math.sqrt(sums.variance), tuning.arl0
+    )
     # A level that rests on few points may be off, and must not pass for a change.
     sums.slack = sums.magnitude / 2 + (
         3 * math.sqrt(sums.variance) / sums.weight if sums.weight < 1000 else 0
@@ -152,7 +168,7 @@ def _learn_until(
 
 
 @inner
-def _threshold(shift: float, arl0: float) -> float:
+def quick_threshold(shift: float, arl0: float) -> float:
     """Siegmund's formula turned round, for a `shift` in deviations that moves as they are learnt."""
     target = shift * shift * arl0
     limit = math.log1p(target + math.sqrt(2 * target))
