@@ -28,9 +28,10 @@ def check_batch(
     named = {word for check in own for value in check.kwargs.values() for word in _strings(value)}
     columns = sorted({"time", *MEASURES} | (named & _POST_COLUMNS))
     rows = _slices((batch.get("scored", part, ["kept", *columns]) for part in range(receipt.parts)), columns)
+    summary = _summary(receipt, tally, overlaps)
     return [
         *validator.validate(f"{name}: posts", rows, [*_row_checks(checks, recipe), *own]),
-        *validator.validate(f"{name}: batch", [_summary(receipt, tally)], _summary_checks(checks, overlaps)),
+        *validator.validate(f"{name}: batch", [summary], _summary_checks(checks, overlaps)),
     ]
 
 
@@ -90,14 +91,16 @@ def _summary_checks(checks: Checks, overlaps: bool) -> list[Check]:
     return listed if overlaps else [*listed, duplicates]
 
 
-def _summary(receipt: Receipt, tally: Tally) -> pl.DataFrame:
+def _summary(receipt: Receipt, tally: Tally, live: bool) -> pl.DataFrame:
     rows = receipt.posts + receipt.rejected
+    # A pull every few seconds may bring a single post, which says nothing of the filters or the scorer.
+    fewest = _ROWS_TO_JUDGE if live else 0
     shares = {
         "readable_rows": (receipt.posts, rows if rows >= _ROWS_TO_JUDGE else 0),
         "reject_share": (receipt.rejected + tally.too_old, rows),
-        "filtered_share": (tally.filtered, receipt.posts),
+        "filtered_share": (tally.filtered, receipt.posts if receipt.posts >= fewest else 0),
         "duplicate_share": (tally.duplicate, receipt.posts),
-        "lexicon_share": (tally.known, tally.scored),
+        "lexicon_share": (tally.known, tally.scored if tally.scored >= fewest else 0),
     }
     values = {name: [part / whole if whole else None] for name, (part, whole) in shares.items()}
     return pl.DataFrame(values, schema=dict.fromkeys(shares, pl.Float64))

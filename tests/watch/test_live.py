@@ -107,6 +107,9 @@ def test_keywords_with_no_settings_follow_both_open_sources(home, serve, monkeyp
     Rounds(home, settings.only, Pacing(every=15)).run(settings.current())
     stored = "SELECT topic, split_part(source, ':', 1), stored FROM batches ORDER BY ALL"
     assert ask(home, stored) == [("firefox", "hackernews", 1), ("firefox", "jetstream", 1)]
+    assert ask(home, "SELECT DISTINCT status FROM quality_checks WHERE expectation = 'lexicon_share'") == [
+        ("empty",)
+    ]
 
     run_hourly(home, "a run that knows nothing of those sources")
     assert len(ask(home, "FROM sources WHERE source <> 'inbox'")) == 2
