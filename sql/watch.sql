@@ -1,5 +1,12 @@
 -- name: bins
--- The view `bins` would first lay out the topic's whole history.
+WITH counted AS (
+    SELECT
+        time_bucket(to_seconds($width), posted_at, TIMESTAMPTZ 'epoch') AS bin_start,
+        count(*) AS posts, count(score) AS scored, avg(score) AS score
+    FROM posts
+    WHERE topic = $topic AND posted_at >= $since
+    GROUP BY ALL
+)
 SELECT
     coalesce(posts, 0), coalesce(scored, 0), score,
     NOT EXISTS (
@@ -8,7 +15,7 @@ SELECT
     )
 FROM range($until::TIMESTAMPTZ - to_seconds($width), $since::TIMESTAMPTZ - INTERVAL 1 MICROSECOND, -to_seconds($width))
     AS grid (bin_start)
-LEFT JOIN (FROM filled_bins WHERE topic = $topic AND bin_start >= $since) USING (bin_start)
+LEFT JOIN counted USING (bin_start)
 ORDER BY bin_start
 
 -- name: expected
@@ -22,6 +29,13 @@ SELECT topic, source FROM sources WHERE error IS NOT NULL
 
 -- name: last_nightly
 SELECT coalesce(max(started_at) FILTER (kind = 'nightly'), min(started_at)) FROM runs
+
+-- name: latest_posts
+-- The first of the published posts, the first of the latest $posts, and how coarse their times are.
+SELECT
+    (SELECT min(posted_at) FROM posts WHERE topic = $topic),
+    min(posted_at), count(*), coalesce(max(rounded_seconds), 1)
+FROM (FROM posts WHERE topic = $topic AND posted_at <= $until ORDER BY posted_at DESC LIMIT $posts)
 
 -- name: merge_batches
 -- Each pull of a live source adds a row under the id of its hour's batch. The latest row takes in the others.
@@ -127,7 +141,7 @@ ORDER BY started_at DESC, topic
 LIMIT 5
 
 -- name: topics
-SELECT topic AS name, posts, bin_seconds, first_at, watermark
+SELECT topic AS name, posts, bin_seconds, watermark
 FROM topics
 WHERE topic = coalesce($topic::VARCHAR, topic)
 ORDER BY date_trunc('day', last_post_at) DESC, topic

@@ -51,7 +51,7 @@ def _show_live(rounds: Iterable[Snapshot], view: View, console: Console) -> None
     with _logging_to(notes), Live(view, console=console, refresh_per_second=2, vertical_overflow="crop"):
         for _ in rounds:
             view.notes, notes.said = notes.said, []
-        view.doing = "Stopped."
+        view.has_stopped = True
 
 
 def _new_changes(rounds: Iterator[Snapshot]) -> Iterator[Row]:

@@ -6,10 +6,13 @@ from typing import Any
 
 from pipeline.clock import floor_time
 from pipeline.home import Home
+from pipeline.monitor.width import WIDTHS
 from pipeline.warehouse.history import open_history
 from pipeline.warehouse.session import Connection, records, run
 
 BINS_SHOWN = 120
+# A topic's own bins suit its history. Those shown are narrower while the latest posts would fill them.
+LATEST_POSTS, POSTS_A_BIN = 200, 5
 # The rate and the mood of the moment are those of the latest bins: at least so many, with so many posts.
 LEAST_BINS, LEAST_POSTS = 4, 30
 # More than one round finds, so that a change is told once.
@@ -87,10 +90,16 @@ def read_snapshot(home: Home, only: str | None, charted: int) -> Snapshot:
 
 
 def _topic_now(con: Connection, row: Row, sources: list[Row], charted: bool) -> TopicNow:
-    first_at, width = row.pop("first_at"), row["bin_seconds"]
-    if not (charted and width and row["watermark"]):
+    if not (charted and row["bin_seconds"] and (now := row["watermark"])):
         return TopicNow(**row, sources=sources)
-    until = floor_time(row["watermark"], width)
+    [(first_at, latest_from, latest, grain)] = run(
+        con, "watch/latest_posts", topic=row["name"], until=now, posts=LATEST_POSTS
+    ).fetchall()
+    if not latest:
+        return TopicNow(**row, sources=sources)
+    filled = max(POSTS_A_BIN * (now - latest_from).total_seconds() / latest, grain)
+    row["bin_seconds"] = width = min([row["bin_seconds"], *(one for one in WIDTHS if one >= filled)])
+    until = floor_time(now, width)
     since = max(until - timedelta(seconds=BINS_SHOWN * width), first_at)
     stretch = {"topic": row["name"], "since": since, "until": until, "width": width}
     bins = [Bin(*values) for values in run(con, "watch/bins", **stretch).fetchall()]

@@ -35,6 +35,7 @@ class View:
     notes: Sequence[str] = ()
     doing: str | None = "Starting"
     next_at: float = 0
+    has_stopped: bool = False
 
     def show_progress(self, doing: str, done: int, total: int | None) -> None:
         self.doing = f"{doing} ({done:,} rows)" if done and not total else doing
@@ -101,6 +102,8 @@ class View:
         ]
 
     def _footer(self) -> list[Text]:
+        if self.has_stopped:
+            return [_line(("Report: ", "dim"), self.report), _line(("Stopped.", "dim"))]
         doing = self.doing or f"Next round in {max(self.next_at - time.time(), 0):.0f} s"
         hint = "Stopping after this round; Ctrl-C again stops now." if self.stop.asked else "Ctrl-C stops."
         now = f"{clock.now().astimezone(self.zone):%H:%M:%S %Z}"

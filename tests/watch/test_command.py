@@ -76,13 +76,14 @@ def test_a_history_from_an_earlier_release_is_published_again_before_the_first_l
 
 
 def test_the_view_shows_rate_mood_subjects_and_changes_as_plain_text_at_any_size(home):
-    run_rows(home, conversation(), topic="[bold]rail", bin="1m")
+    run_rows(home, conversation(), topic="[bold]rail", bin="5m")
     snapshot = read_snapshot(home, None, 1)
+    assert snapshot.topics[0].bin_seconds == 30  # narrower than its own, since the posts fill them
     [(posts, mood)] = ask(
         home,
-        """SELECT avg(posts), weighted_avg(score, posts)
-        FROM (FROM bins WHERE bin_start + INTERVAL 1 MINUTE <= (SELECT watermark FROM topics)
-            ORDER BY bin_start DESC LIMIT 4)""",
+        """SELECT count(*) / 2, avg(score)
+        FROM posts, (SELECT time_bucket(INTERVAL 30 SECOND, watermark) AS until FROM topics)
+        WHERE posted_at < until AND posted_at >= until - INTERVAL 2 MINUTE""",
     )
     assert (snapshot.topics[0].rate, snapshot.topics[0].mood) == pytest.approx((posts, mood))
     subject = {
