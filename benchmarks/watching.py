@@ -1,12 +1,13 @@
 """`moodshift watch` at 100 posts a second, on top of ten million: `python -m benchmarks.watching FOLDER`.
 
-A loopback Jetstream sends real tweets at generated times, with a planted event every few minutes, and a
-loopback webhook takes the alerts. FOLDER keeps the home, so only the first use has to load the ten million.
-Each round is a line of FOLDER/rounds.csv; --summary prints the last use's figures again.
+A loopback Jetstream sends real tweets at generated times, with a planted event every 100 seconds, and a
+loopback webhook takes the alerts. FOLDER must be new. Each round is a line of FOLDER/rounds.csv, and
+--summary prints the figures again from that.
 """
 
 import argparse
 import csv
+import gc
 import json
 import os
 import subprocess
@@ -22,7 +23,9 @@ import psutil
 
 from benchmarks.generated_posts import DATA, posts_at, real_texts
 from benchmarks.scale import moodshift
+from pipeline.durations import HOUR
 from pipeline.home import Home
+from pipeline.monitor.grid import TICK
 from pipeline.warehouse.history import open_history
 from tests.alerts.webhook import Webhook
 from tests.connectors.jetstream import Jetstream
@@ -37,11 +40,13 @@ lookback = "{lookback}s"
 [[topics.live.alerts]]
 url = "{webhook}"
 """
+# The detectors learn each source apart, so the stream has a past of its own, after the stored posts.
+REPLAYED = HOUR
 # The first rounds import and catch up.
 WARM_ROUNDS = 3
-# Events take turns. Each is about a word of its own, and takes this share of the posts, or adds it.
-EVENT_EVERY, EVENT_SECONDS, EVENT_SHARE = 150, 45, 0.4
-EVENTS = ("{word} is down again, awful, I hate it", "have you seen {word}", "{word} is wonderful, I love it")
+# Events take turns. Each has a word of its own, and takes this share of the posts. The first kind adds it.
+EVENT_EVERY, EVENT_SECONDS, EVENT_SHARE = 100, 30, 0.4
+EVENTS = ("{word} is down again, awful, I hate it", "{word} is wonderful, I love it")
 RECORDS = ("runs", "quality_checks", "batches")
 
 
@@ -59,12 +64,8 @@ def steady(texts, since, until):
 
 
 def store_until(home, texts, until, stored):
-    """Load posts up to `until`: `stored` of them into a new home, else those since its last."""
     since = until - stored // RATE
-    if home.history.exists():
-        with open_history(home) as con:
-            since = int(con.execute("SELECT epoch(last_post_at) FROM topics").fetchall()[0][0]) + 1
-    home.path.mkdir(parents=True, exist_ok=True)
+    home.path.mkdir(parents=True)
     home.settings.write_text(TOPIC)
     path = home.path.parent / f"from-{since}.csv"
     with path.open("wb") as file:
@@ -125,12 +126,11 @@ def sample_rounds(process, home, until):
 
 def watch(folder, texts, minutes, stored):
     home = Home(folder / "home")
-    if not home.history.exists():
-        store_until(home, texts, int(time.time()), stored)
-    store_until(home, texts, since := int(time.time()), stored)
+    store_until(home, texts, since := int(time.time()) - REPLAYED, stored)
     with closing(Jetstream()) as stream, closing(TimedWebhook()) as webhook:
-        events_from = int(time.time()) + 90
+        events_from = int(time.time()) + 120
         fill(stream, texts, since, events_from + minutes * 60 + 60, events_from)
+        gc.freeze()  # a pass over so many events would stall the server
         lookback = int(time.time()) - since + 60
         home.settings.write_text(
             TOPIC + LIVE.format(stream=stream.url, webhook=webhook.address, lookback=lookback)
@@ -166,14 +166,15 @@ def summarise(folder):
         change["change_id"]: datetime.fromisoformat(change["detected_at"]).timestamp() for change in found
     }
     alerts = [
-        alert["received"] - at
+        alert["received"] - (at - TICK)
         for alert in json.loads((folder / "alerts.json").read_text())
         for change_id, at in evidence.items()
         if change_id in alert["message"] and alert["received"] > rounds["ended"][WARM_ROUNDS - 1]
     ]
-    tell("From `detected_at` to the webhook", alerts, "alerts")
-    # Had any post completed the evidence, its alert would have gone by the end of the round that took it in.
-    reached, ended = rounds["watermark"][WARM_ROUNDS - 1 :].to_list(), warm["ended"]
+    tell("From the first post of the tick that completed the evidence to the webhook", alerts, "alerts")
+    # Had any post completed the evidence, its alert would have gone by the end of the round that took in
+    # the whole of its tick.
+    reached, ended = (rounds["watermark"][WARM_ROUNDS - 1 :] // TICK * TICK).to_list(), warm["ended"]
     posts = [end - np.arange(a, b, 1 / RATE) for a, b, end in zip(reached, reached[1:], ended, strict=False)]
     tell("From any post to the end of the round that analysed it", np.concatenate(posts), "posts")
 
