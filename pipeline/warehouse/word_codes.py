@@ -32,7 +32,7 @@ def sample(con: Connection, topic: str, since: int, until: int) -> pl.DataFrame:
     """The sampled posts that became known in (since, until], in order. Times are seconds on the tick."""
     times = {"waiting_from": since - DAY, "since_at": since, "until_at": until}
     times["counted_from"] = since // HOUR * HOUR - 2 * DAY
-    return query(
+    posts: pl.DataFrame = query(
         con,
         "word_codes/sample",
         topic=topic,
@@ -46,6 +46,7 @@ def sample(con: Connection, topic: str, since: int, until: int) -> pl.DataFrame:
         most_at_once=MOST_AT_ONCE,
         characters=MAX_CHARACTERS,
     ).pl()
+    return posts
 
 
 def with_words(
@@ -122,4 +123,5 @@ def _read(posts: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 def _spellings(con: Connection, topic: str, wanted: pl.DataFrame) -> pl.DataFrame:
     with registered(con, "wanted_codes", wanted.select("code").unique()):
-        return query(con, "word_codes/spellings", topic=topic).pl()
+        spellings: pl.DataFrame = query(con, "word_codes/spellings", topic=topic).pl()
+    return spellings

@@ -104,27 +104,27 @@ def words_of(texts: pl.Series) -> pl.DataFrame:
 
 def fold(word: str) -> str:
     """The key of a word: "crash" for "Crashes", "#crashing" and "craaash"."""
-    return _read(word)[0]
+    plain = _DRAWN_OUT.sub(r"\1", _lower(word))
+    # A stemmer is not to be shared between threads, and one without a cache costs nothing to make.
+    return str(Stemmer("english", 0).stemWord(_NOISE_OF_A_KEY.sub("", plain)))
+
+
+def _lower(token: str) -> str:
+    return token.lower().replace("’", "'").removesuffix("'s")
 
 
 @lru_cache(maxsize=1 << 16)
 def _read(token: str) -> tuple[str, str, int, int]:
-    term = token.lower().replace("’", "'").removesuffix("'s")
+    term = _lower(token)
     shape = _SHAPES.fullmatch(term) if len(term) <= MAX_TERM else None
     kind = Kind[shape.lastgroup or ""] if shape else Kind.NOTHING
-    plain = _DRAWN_OUT.sub(r"\1", term)
     known = function_words()
-    languages = known.get(term, 0) | known.get(plain, 0)
+    languages = known.get(term, 0) | known.get(_DRAWN_OUT.sub(r"\1", term), 0)
     if _UNSPACED_RUN.fullmatch(term) and all(letter in known for letter in term):
         languages = 1 << LANGUAGES.index("zh")  # most of its function words are made of shorter ones
     if languages & 1 or (languages and not term.isascii()):
         kind = Kind.NOTHING
-    return _stem(_NOISE_OF_A_KEY.sub("", plain)), term, int(kind), languages
-
-
-def _stem(word: str) -> str:
-    # A stemmer is not to be shared between threads, and one without a cache costs nothing to make.
-    return str(Stemmer("english", 0).stemWord(word))
+    return fold(token), term, int(kind), languages
 
 
 @kernel
