@@ -1,10 +1,13 @@
 """A change as it is explained: its stretch, its figures, and the totals of its posts."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from pipeline.durations import MINUTE
+
+# A change that lasts is explained and weighed by so much of it. Later talk has reasons of its own.
+OPENING_TIME = timedelta(weeks=2)
 
 
 @dataclass(frozen=True)

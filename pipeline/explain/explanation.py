@@ -60,7 +60,7 @@ def _read(reader: Reader, topic: Topic, change: Change, sample: Sample, sides: S
         "origins": origins,
         "note": note and sentence(note),
         "quotes": typical_posts(change, own, reasons),
-        "importance": importance_of(change, own, sides.usual, told),
+        "importance": importance_of(change, own, sides.usual, sample, told),
         "before_from": sample.usual_from,
         "posts_before": sample.usual_posts,
     }

@@ -7,8 +7,9 @@ from datetime import datetime
 import numpy as np
 
 from pipeline.durations import DAY, HOUR, MINUTE, WEEK
-from pipeline.explain.change import Change
-from pipeline.explain.corpus import Flags, Floats, Side
+from pipeline.explain.change import OPENING_TIME, Change
+from pipeline.explain.corpus import TEXTS_PER_AUTHOR, Flags, Floats, Side
+from pipeline.explain.sampling import Sample
 from pipeline.wording import counted
 
 # Nobody said anything in a lull, so a missing post counts for this much of a written one.
@@ -20,23 +21,29 @@ LONG_HISTORY = 10
 _UNITS = (("year", 365 * DAY), ("month", 365 * DAY / 12), ("week", WEEK), ("day", DAY), ("hour", HOUR))
 
 
-def importance_of(change: Change, own: Side, usual: Side, told: Flags) -> float:
+def importance_of(change: Change, own: Side, usual: Side, sample: Sample, told: Flags) -> float:
     """The extra people, as many again for each doubling that they make, and up to twice that if negative.
 
     `told` marks the posts of the change's stories.
     """
     # In as many posts, since a larger sample meets each author more often.
     usually = _mean(_people_behind(Side(usual.corpus, usual.rows[: max(len(own), 50)])))
+    counted_part = OPENING_TIME.total_seconds() / max(change.seconds, OPENING_TIME.total_seconds())
     if change.is_lull:
-        return round(LULL_WEIGHT * change.extra * usually, 1)
+        return round(LULL_WEIGHT * change.extra * usually * counted_part, 1)
     behind = _people_behind(own)
     people = change.extra * _mean(behind[told] if told.any() else behind)
+    if change.signal == "subject" and told.any():
+        # Other talk may have grown at the same time.
+        people = min(people, change.posts * _mean(behind * told))
     if change.signal == "volume":
         # What is left once the ordinary talk is taken out, which shows a bot that adds to it.
         added = change.posts * _mean(behind) - (change.posts - change.extra) * usually
         people = min(max(added, LULL_WEIGHT * people), change.extra)
     doublings = math.log2(1 + people / max(change.expected * usually, 1))
-    return round(people * (1 + doublings) * (1 + (change.negative or 0)), 1)
+    # The sample shows only some of a busy author's posts.
+    people *= _mean(np.minimum(TEXTS_PER_AUTHOR / sample.author_posts, 1)) / _mean(own.own_share)
+    return round(people * counted_part * (1 + doublings) * (1 + (change.negative or 0)), 1)
 
 
 def _people_behind(side: Side) -> Floats:

@@ -1,6 +1,5 @@
 """Which terms set a change's posts apart from the usual ones."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,7 +27,7 @@ class Term:
     key: str
     strength: float
     rank: float  # the strength, less what makes it a poor reason
-    sure: bool  # even as the best of all the terms, it is beyond chance
+    sure: bool  # beyond chance, even as the best of many terms
     count: float
     held: Flags  # by which posts of its side
     replaces: tuple[int, ...] = ()  # the words that a pair stands in for
@@ -71,15 +70,24 @@ def standing_out(side: Side, other: Side, barred: Places, given: Places) -> list
     best = np.flatnonzero((strength >= MIN_STRENGTH) | is_given)
     best = best[np.lexsort((-strength[best], ~is_given[best]))[:CANDIDATES]]
     held = side.holders(keys[best])
-    chance = 2 + 2 * math.log(np.count_nonzero(side.counts + other.counts >= MIN_PEOPLE) or 1)
+    chance = _chance(side.counts + other.counts, keys[best])
     terms = []
-    for at, key, holders in zip(best, side.corpus.keys.gather(keys[best]), held.T, strict=True):
+    for at, key, holders, least in zip(
+        best, side.corpus.keys.gather(keys[best]), held.T, chance, strict=True
+    ):
         if side.people(holders) >= MIN_PEOPLE:
             # What many put in their own words is a better reason than what they passed on.
             texts, power = side.messages(holders), float(strength[at])
-            rank, sure = power * texts / (texts + MIN_PEOPLE), bool(power >= chance or is_given[at])
+            rank, sure = power * texts / (texts + MIN_PEOPLE), bool(power >= least or is_given[at])
             terms.append(Term(int(keys[at]), key, power, rank, sure, float(here[at]), holders))
     return terms if any(term.sure for term in terms) else []
+
+
+def _chance(counts: Floats, keys: Places) -> Floats:
+    """For each of `keys`, the G² that the best of the terms that are at least as common seldom passes."""
+    common = np.sort(counts[counts >= MIN_PEOPLE])
+    rivals = len(common) - np.searchsorted(common, counts[keys])
+    return np.asarray(2 + 2 * np.log(np.maximum(rivals, 1)))
 
 
 def whole(terms: list[Term]) -> list[Term]:

@@ -14,7 +14,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from pipeline.clock import EPOCH
-from pipeline.explain.change import Change
+from pipeline.explain.change import OPENING_TIME, Change
 from pipeline.warehouse.session import Connection, query, registered
 from pipeline.words import MAX_CHARACTERS
 
@@ -59,6 +59,7 @@ class Sample:
     usual_posts: int
     new_authors: NDArray[np.bool_]  # for each of `own`: its author is not among those of the usual time
     usually_new: float | None  # the same share in ordinary posts
+    author_posts: Places  # for each of `own`: how many posts its author has in the change, sampled or not
     digest: str
 
 
@@ -76,7 +77,10 @@ def groups(con: Connection, topic: str, changes: Sequence[Change]) -> Iterator[l
 
     group: list[Reach] = []
     for change in changes:
-        since, until = change.started_at - USUAL_TIME, change.after_until
+        since, until = (
+            change.started_at - USUAL_TIME,
+            min(change.after_until, change.started_at + OPENING_TIME),
+        )
         if past := posts_before(change.started_at):
             since = max(min(since, hour_of(past - USUAL_POSTS)), hour_of(past - REACH_POSTS))
         if posts_before(until) > (last := posts_before(change.started_at + _HOUR) + REACH_POSTS):
@@ -105,7 +109,7 @@ class Index:
         self._posts = posts if posts["time"].is_sorted() else posts.sort("time")
         self._times = self._posts["time"].to_numpy()
         self._draws = _mixed(self._posts["tiebreak"].to_numpy() ^ _mixed(self._times.view(np.uint64)))
-        # An author's key above a place: sorted, these tell whether someone posted between two places.
+        # An author's key above a place: sorted, these tell how often someone posted between two places.
         self._authors = self._posts["author"].to_numpy() << _PLACE_BITS
         signed = np.flatnonzero(self._authors)
         self._signatures = np.sort(self._authors[signed] | signed.view(np.uint64))
@@ -127,8 +131,9 @@ class Index:
             earlier,
             EPOCH + _MICROSECOND * int(self._times[first]) if onset > first else change.started_at,
             run_up - first,
-            ~self._posted(own, first, onset),
-            float(1 - self._posted(lately, first, run_up).mean()) if len(lately) else None,
+            self._author_posts(own, first, onset) == 0,
+            float(np.mean(self._author_posts(lately, first, run_up) == 0)) if len(lately) else None,
+            np.maximum(self._author_posts(own, onset, end), 1),
             sha256(drawn + repr(run_up - first).encode()).hexdigest(),
         )
 
@@ -159,11 +164,11 @@ class Index:
         low = np.flatnonzero(draws <= cut)
         return start + low[np.argsort(draws[low])[:size]]
 
-    def _posted(self, places: Places, start: int, end: int) -> NDArray[np.bool_]:
-        """Whether the author of each of these posts has one between the places `start` and `end`."""
+    def _author_posts(self, places: Places, start: int, end: int) -> Places:
+        """How many posts the author of each of these has between the places `start` and `end`."""
         authors = self._authors[places]
         bounds = [np.searchsorted(self._signatures, authors | np.uint64(place)) for place in (start, end)]
-        return np.asarray(bounds[1] > bounds[0])
+        return np.asarray(bounds[1] - bounds[0])
 
 
 def _mixed(values: NDArray[np.uint64]) -> NDArray[np.uint64]:

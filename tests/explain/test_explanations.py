@@ -365,3 +365,25 @@ def test_words_outlive_their_text_and_the_figures_follow_the_change(posts_too):
 )
 def test_an_empty_side_is_explained_too(groups, summary):
     assert result(explained(conversation(*groups)))["summary"].startswith(summary)
+
+
+def test_a_lasting_change_is_told_and_weighed_by_its_first_weeks():
+    weeks = timedelta(weeks=2)
+    minutes = weeks / MINUTE
+    first = [
+        talk(300, False, minutes=minutes),
+        talk(300, True, minutes=minutes),
+        talk(200, True, ADD_ONS, minutes=minutes),
+    ]
+    later = moved(
+        [*talk(300, True, minutes=minutes, seed=1), *talk(200, True, REFUNDS, minutes=minutes)], weeks
+    )
+    posts = conversation(*first, later)
+    brief, lasting = (result(explained(posts, side=weeks, after_until=START + n * weeks)) for n in (1, 2))
+    assert [story["headline"] for story in lasting["stories"]] == ["Add-ons disabled"]
+    assert lasting["importance"] == pytest.approx(brief["importance"], rel=0.2)
+
+
+def test_a_few_busy_authors_are_few_people_in_a_change_too_large_to_read_whole():
+    chat = [{**post, "author": f"regular{number % 200}"} for number, post in enumerate(talk(8000, True))]
+    assert result(explained(conversation(talk(300, False), chat)))["importance"] < 2 * 200 * 3
