@@ -2,7 +2,7 @@
 
 from pipeline.words.function_words import VAGUE_WORDS
 from pipeline.words.terms import nicknames, own_keys, spellings, terms_of
-from pipeline.words.tokens import MAX_CHARACTERS, Kind, fold, words_of
+from pipeline.words.tokens import MAX_CHARACTERS, Kind, fold, release_of, words_of
 
 __all__ = [
     "MAX_CHARACTERS",
@@ -11,6 +11,7 @@ __all__ = [
     "fold",
     "nicknames",
     "own_keys",
+    "release_of",
     "spellings",
     "terms_of",
     "words_of",

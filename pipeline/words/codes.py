@@ -1,6 +1,5 @@
 """Words as short hashes: all that the subject detector counts, and all that is left of a text that goes."""
 
-import re
 from functools import lru_cache
 
 import numpy as np
@@ -18,14 +17,12 @@ from pipeline.words.layout import (
     SPELLING_BITS,
     WORD,
 )
-from pipeline.words.tokens import Kind, fold, words_of
+from pipeline.words.tokens import Kind, fold, release_of, words_of
 
 # Many people write the same few words by themselves, so a text this short is never a copy.
 BRIEF = 30
 _WORDS_TO_TELL = 5
 _CODES = pl.Schema({"code": pl.UInt32, "form": pl.UInt32})
-# A patch is no news: 66.0.2 counts as 66, and 0.4.1 as 0.4.
-_MINOR_PARTS = re.compile(r"^(0\.\d+|[1-9]\d*)(?:\.\d+)+$")
 
 
 def coded(texts: pl.Series, authors: pl.Series) -> pl.DataFrame:
@@ -80,9 +77,8 @@ def _codes(term: str, key: str, kind: int) -> tuple[int, int | None]:
     """For the word in all its forms, and for this form: "charged" can rise while "charging" is usual."""
     spelling = HANDLE if kind == Kind.HANDLE else xxh3_64_intdigest(term.encode()) % (1 << SPELLING_BITS)
     is_inflected = kind == Kind.WORD and len(term.rstrip("e")) > len(key)
-    return _word(_MINOR_PARTS.sub(r"\1", key)) | spelling, _word(
-        f"={term}"
-    ) | spelling if is_inflected else None
+    form = _word(f"={term}") | spelling if is_inflected else None
+    return _word(release_of(key)) | spelling, form
 
 
 def _word(key: str) -> int:

@@ -64,6 +64,7 @@ _SHAPES = re.compile(
 )
 _DRAWN_OUT = re.compile(r"([^\W\d])\1{2,}")
 _NOISE_OF_A_KEY = re.compile(r"^[#$@]|^v(?=\d)|(?<=\D)-|-(?=\D)|(\.0)+$|: $")
+_MINOR_PARTS = re.compile(r"^(0\.\d+|[1-9]\d*)(?:\.\d+)+$")
 _VOCABULARY = pl.Schema({"key": pl.String, "term": pl.String, "kind": pl.UInt8, "languages": pl.Int64})
 
 
@@ -107,6 +108,11 @@ def fold(word: str) -> str:
     plain = _DRAWN_OUT.sub(r"\1", _lower(word))
     # A stemmer is not to be shared between threads, and one without a cache costs nothing to make.
     return str(Stemmer("english", 0).stemWord(_NOISE_OF_A_KEY.sub("", plain)))
+
+
+def release_of(word: str) -> str:
+    """A patch is no news: 66.0.2 belongs to 66, and 0.4.1 to 0.4. Any other word stays as it is."""
+    return _MINOR_PARTS.sub(r"\1", word)
 
 
 def _lower(token: str) -> str:

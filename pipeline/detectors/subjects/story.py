@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pipeline.detectors.subjects import surprise
-from pipeline.words import fold
+from pipeline.words import fold, release_of
 
 # A word this surprising begins a subject, which shuffled posts do about once in two months.
 FLOOR = 10.0
@@ -30,7 +30,8 @@ class Word:
 
     def spell(self, term: str | None, spelt_alike: int, before: str | None, paired: float) -> None:
         if term and spelt_alike >= self.spelt_alike:
-            self.term, self.spelt_alike = term, spelt_alike
+            # Its posts are counted by the release, so a patch's number would claim too many.
+            self.term, self.spelt_alike = release_of(term) if term.count(".") > 1 else term, spelt_alike
         if before and paired and (before == self.before or paired > self.paired):
             self.before, self.paired = before, paired
 
