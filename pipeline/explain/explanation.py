@@ -14,7 +14,7 @@ from pipeline.explain.origins import crowding, note_of, origins_of
 from pipeline.explain.quotes import typical_posts
 from pipeline.explain.reasons import MAX_TERMS, Reader, Sides, key_of
 from pipeline.explain.sampling import Index, Sample
-from pipeline.explain.summary import NAMED_TERMS, summarise
+from pipeline.explain.summary import summarise
 from pipeline.scoring.base import Scorer
 from pipeline.settings import Topic
 from pipeline.wording import sentence
@@ -85,7 +85,7 @@ def put_in_words(change: Change, found: Row) -> Row:
         [each["term"] for each in found[name]] for name in ("rising", "fading", "cloud_after")
     )
     named = _of_subject(change.subject["terms"], rising) if change.subject else rising
-    terms = list(dict.fromkeys([*named[:NAMED_TERMS], *rising]))[:MAX_TERMS]
+    terms = named[:MAX_TERMS]
     note = found["note"] and f"{found['note'][0].lower()}{found['note'][1:-1]}"
     return {
         "headline": _headline(change, found["stories"], terms),
@@ -96,16 +96,11 @@ def put_in_words(change: Change, found: Row) -> Row:
 
 
 def _of_subject(subject: list[str], rising: list[str]) -> list[str]:
-    """Those of the rising terms that say one of the subject's, and its first term in any case."""
-    said = {term: set(key_of(term).split()) for term in (*subject, *rising)}
-
-    def alike(one: str, other: str) -> bool:
-        return said[one] <= said[other] or said[other] <= said[one]
-
-    named = [term for term in rising if any(alike(term, own) for own in subject)][:NAMED_TERMS]
-    return (
-        named if any(alike(term, subject[0]) for term in named) else [*named[: NAMED_TERMS - 1], subject[0]]
-    )
+    """The subject's first term, in full if a rising term holds it, and then the other rising terms."""
+    lead = {*key_of(subject[0]).split()}
+    first = next((term for term in rising if lead <= {*key_of(term).split()}), subject[0])
+    said = {*key_of(first).split()}
+    return [first, *(term for term in rising if not said.issuperset(key_of(term).split()))]
 
 
 def _headline(change: Change, stories: list[Row], terms: list[str]) -> str:

@@ -32,16 +32,20 @@ BESIDE_THE_POINT = 0.8
 # A name gets a second part that says this much of the best word, and is in this many of the name's posts.
 SECOND_SAYS = 0.2
 SECOND_SHARE = 0.06
+# One more word blurs a name of two, unless it says this much. Any other phrase lacks only a better word.
+SECOND_WORD = 0.6
 _TRIED = 25
 _OCCURRENCES = 15
 # People capitalise for titles and for shouting, so a minority who do not decides.
 _LOWER_SHARE = 0.35
 _CALM_SHARE = 0.3
 _BETWEEN = re.compile(r"(?: [\w'’&]+)* ?")
-_NEGATION = re.compile(
-    r"\b(?:no|not|never|cannot|(?:\w+n['’]|can|won|don|doesn)t|unable to) $", re.IGNORECASE
+# What is no term, but is needed to make sense of a phrase: "no connection", "$60 billion", "sign in".
+_LEAD_IN = re.compile(
+    r"(?:\b(?:no|not|never|cannot|(?:\w+n['’]|can|won|don|doesn)t|unable to)|[$€£]\d[\d.,]*) $", re.IGNORECASE
 )
-_NOT_PROSE = re.compile(r"^(?:RT )+|https?:\S*|www\.\S+|\S*@\S+|(?:\$[A-Z_]+\s*){2,}")
+_WITH_PARTICLE = re.compile(r"(?:sign|log|check|opt|plug)(?:g?ed|g?ing|s)? in\b", re.IGNORECASE)
+_NOT_PROSE = re.compile(r"^(?:RT )+|https?:\S*|www\.\S+|\S*@\S+|(?:\$[A-Z_]+\s*){2,}|\S*…")
 _PIECE = re.compile(r"[#$]?\w+(?:[-.'’]\w+)*")
 
 
@@ -51,6 +55,7 @@ class Phrase:
     keys: list[int]
     score: float
     says: float  # the worth of its words
+    best_word: float
     uses: int
     is_name: bool  # "David Villa" only names something, where "add-ons disabled" says what happened
 
@@ -110,7 +115,9 @@ class Wording:
         rarer = min(len(np.unique(self._posts[self._keys == key])) for key in keys)
         is_name = length == 1 or (length == 2 and (not worth.all() or len(starts) >= PAIR_SHARE * rarer))
         is_name &= len(text.split()) <= 2
-        return Phrase(text, keys.tolist(), score, float(worth.sum()), len(starts), bool(is_name))
+        return Phrase(
+            text, keys.tolist(), score, float(worth.sum()), float(worth.max()), len(starts), bool(is_name)
+        )
 
     def _beside(self, phrase: Phrase) -> Flags:
         """The words that add to a phrase, in the posts that hold its best word."""
@@ -121,6 +128,7 @@ class Wording:
         spelt = zip(keys, self._side.corpus.keys.gather(keys), strict=True)
         repeats = [number for number, key in spelt if key in letters or letters in key]
         adds = self._usable & ~its_own & ~np.isin(self._keys, repeats) & np.isin(self._posts, holders)
+        adds &= self._kinds != Kind.TAG
         is_figure = np.isin(self._kinds, (Kind.FIGURE, Kind.NUMBER))
         return np.asarray(adds & ~is_figure if is_figure[its_own].any() else adds)
 
@@ -166,7 +174,7 @@ class Wording:
         return sorted(found, key=lambda candidate: -candidate[0])[:_TRIED]
 
     def _as_written(self, start: int, length: int) -> str | None:
-        """The run as its post has it, with a "not" before it. None if it crosses a stop or is too long."""
+        """The run as its post has it, with what completes it. None if it crosses a stop or is too long."""
         text, (first, *rest) = self._texts[self._posts[start]], self._written[start : start + length]
         begin = text.find(first)
         while begin >= 0:
@@ -177,8 +185,9 @@ class Wording:
                     break
                 end = at + len(word)
             else:
-                negation = _NEGATION.search(text, max(begin - 12, 0), begin)
-                return str(text[negation.start() if negation else begin : end])
+                before = _LEAD_IN.search(text, max(begin - 12, 0), begin)
+                after = _WITH_PARTICLE.match(text, end - len(self._written[start + length - 1]))
+                return str(text[before.start() if before else begin : after.end() if after else end])
             begin = text.find(first, begin + 1)
         return None
 
@@ -195,6 +204,8 @@ class Wording:
     def _cased(self, phrase: str) -> str:
         def as_most_write(piece: re.Match[str]) -> str:
             lower = piece[0].lower()
+            if lower.startswith("#") and self._forms(lower[1:]).total() >= MIN_PEOPLE:
+                lower = lower[1:]
             forms = self._forms(lower)
             calm = Counter({form: count for form, count in forms.items() if not form.isupper()})
             forms = calm if calm.total() >= _CALM_SHARE * forms.total() else forms
@@ -208,8 +219,8 @@ class Wording:
 def _commonest(phrases: list[str]) -> str:
     """Most votes for its length: "add-ons disabled" beats "add-ons have been disabled" unless it is rare."""
     votes = Counter(phrase.lower() for phrase in phrases)
-    negated = sum(count for phrase, count in votes.items() if _is_negated(phrase)) > len(phrases) / 2
-    return max(votes, key=lambda each: (_is_negated(each) == negated, votes[each] / len(each) ** 2, each))
+    needed = sum(count for phrase, count in votes.items() if _is_completed(phrase)) > len(phrases) / 2
+    return max(votes, key=lambda each: (_is_completed(each) == needed, votes[each] / len(each) ** 2, each))
 
 
 def _as_name(phrase: str, forms: list[str]) -> str:
@@ -221,8 +232,9 @@ def _as_name(phrase: str, forms: list[str]) -> str:
     return phrase.title() if careful.count(phrase.title()) > _LOWER_SHARE * len(careful) else phrase
 
 
-def _is_negated(phrase: str) -> bool:
-    return any(_NEGATION.search(phrase, 0, space.end()) for space in re.finditer(" ", phrase))
+def _is_completed(phrase: str) -> bool:
+    spaces = re.finditer(" ", phrase)
+    return phrase.endswith(" in") or any(_LEAD_IN.search(phrase, 0, at.end()) for at in spaces)
 
 
 def capitalised(phrase: str) -> str:
@@ -242,18 +254,23 @@ def headline_of(side: Side, posts: Places, terms: list[Term], barred: Places) ->
     first = wording.best()
     if not first:
         return None
-    if first.is_name and (second := wording.best(after=first)):
-        both = f"{first.text}: {second.text}"
-        # One more word adds to a label, but only blurs a phrase.
-        adds = len(second.keys) > 1 or len(first.keys) == 1 or first.text[-1].isdigit()
-        says = second.says * min(len(second.keys), 2) / 2
-        if adds and says >= SECOND_SAYS and len(both) <= MAX_CHARACTERS:
-            return capitalised(both)
+    second = wording.best(after=first)
+    if second and _adds_to(first, second) and len(both := f"{first.text}: {second.text}") <= MAX_CHARACTERS:
+        return capitalised(both)
     return capitalised(first.text)
+
+
+def _adds_to(first: Phrase, second: Phrase) -> bool:
+    if not first.is_name:
+        return second.best_word > first.best_word
+    if len(first.keys) == 1 or len(second.keys) > 1:
+        return second.says >= SECOND_SAYS
+    return second.says >= SECOND_WORD
 
 
 def _reposted(text: str) -> str | None:
     frame = "Reposted: “{}”"
     words = _NOT_PROSE.sub(" ", html.unescape(text)).strip(" \n:-–|.,")
     opening = textwrap.shorten(words, MAX_CHARACTERS - len(frame.format("")), placeholder="…")
+    opening = re.sub(r"[\s(,:&+-]+…$", "…", opening)
     return frame.format(opening) if len(opening) > 1 else None

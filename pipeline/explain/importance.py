@@ -40,9 +40,9 @@ def importance_of(change: Change, own: Side, usual: Side, sample: Sample, told: 
         # What is left once the ordinary talk is taken out, which shows a bot that adds to it.
         added = change.posts * _mean(behind) - (change.posts - change.extra) * usually
         people = min(max(added, LULL_WEIGHT * people), change.extra)
-    doublings = math.log2(1 + people / max(change.expected * usually, 1))
     # The sample shows only some of a busy author's posts.
     people *= _mean(np.minimum(TEXTS_PER_AUTHOR / sample.author_posts, 1)) / _mean(own.own_share)
+    doublings = math.log2(1 + people / max(change.expected * usually, 1))
     return round(people * counted_part * (1 + doublings) * (1 + (change.negative or 0)), 1)
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pipeline.explain.corpus import Flags, Floats, Side
+from pipeline.explain.corpus import MOSTLY, Flags, Floats, Side
 from pipeline.explain.sampling import Places
+from pipeline.words import release_of
 
 CANDIDATES = 80
 CLOUD_SIZE = 24
@@ -17,6 +18,10 @@ MIN_RATIO = 1.8
 MIN_PEOPLE = 3
 # A pair stands in for a word when it makes up this much of the word's use.
 PAIR_SHARE = 0.5
+# Among thousands of rare words, some are always used by a few people by chance.
+MIN_UNSURE_PEOPLE = 6
+# So many letters make one word the beginning of another: "shump" and "shumpert".
+MIN_BEGINNING = 4
 # So many terms may come from what is nearly the same set of posts.
 TERMS_PER_SOURCE = 3
 
@@ -80,7 +85,14 @@ def standing_out(side: Side, other: Side, barred: Places, given: Places) -> list
             texts, power = side.messages(holders), float(strength[at])
             rank, sure = power * texts / (texts + MIN_PEOPLE), bool(power >= least or is_given[at])
             terms.append(Term(int(keys[at]), key, power, rank, sure, float(here[at]), holders))
-    return terms if any(term.sure for term in terms) else []
+    if not any(term.sure for term in terms):
+        return []
+    told = np.any([term.held for term in terms if term.sure], axis=0)
+    return [
+        term
+        for term in terms
+        if side.people(term.held) >= MIN_UNSURE_PEOPLE or told[term.held].mean() > MOSTLY
+    ]
 
 
 def _chance(counts: Floats, keys: Places) -> Floats:
@@ -113,14 +125,20 @@ def varied(terms: list[Term], most: int) -> list[Term]:
     said: set[str] = set()
     for term in terms:
         # "0-1" only says "1-0" again, and "#bostonstrong" "boston strong".
-        words = {"-".join(sorted(word.split("-"))) for word in term.words}
+        words = {"-".join(sorted(release_of(word).split("-"))) for word in term.words}
         joined = "".join(term.words)
-        if term.is_numbered and term.words[1] in said:
-            continue  # "version 75" after "firefox 75"
+        if term.is_numbered and release_of(term.words[1]) in said:
+            continue  # "version 75.0.1" after "firefox 75"
         if len(chosen) < most and not (words <= said or joined in said or _same_source(term, chosen)):
             chosen.append(term)
             said |= {*words, joined}
     return chosen
+
+
+def are_variants(one: Term, other: Term) -> bool:
+    """Two names for one thing, which seldom meet in a post: "wwdc" and "#wwdc15"."""
+    short, long = sorted(("".join(one.words), "".join(other.words)), key=len)
+    return len(short) >= MIN_BEGINNING and long.startswith(short)
 
 
 def _same_source(term: Term, chosen: list[Term]) -> bool:

@@ -28,6 +28,8 @@ EVERYDAY_SHARE = 0.4
 SUBJECT_WEIGHT = 2
 # What a term loses if the change before this one was saying it as often.
 STALE_LOSS = 0.8
+# This first part of a change's posts, which tell what set it off, counts as much as all of them.
+OPENING_PART = 0.25
 
 
 @dataclass(frozen=True)
@@ -125,16 +127,18 @@ def key_of(term: str) -> str:
 
 
 def _ranked(change: Change, terms: list[Term], sides: Sides, given: Places) -> list[Term]:
-    """A subject's own terms are more of a reason, and those of an earlier change less."""
+    """A subject's own terms and those said first are more of a reason, and an earlier change's less."""
     if change.signal == "sentiment":
         moved = np.nan_to_num(sides.own.scores - (change.sentiment_before or 0)) * change.shift
         terms = [term for term in terms if moved[term.held].sum() > 0]
     ranked = []
+    opening = np.argsort(sides.own.rows)[: int(OPENING_PART * len(sides.own))]
     for term in terms:
         before = sides.earlier.counts[term.number] / max(sides.earlier.total, 1)
         stale = min(before * sides.own.total / term.count, 1.0)
         weight = SUBJECT_WEIGHT if term.number in given else 1 - STALE_LOSS * stale
-        ranked.append(replace(term, rank=term.rank * weight))
+        early = (term.held[opening].sum() + 1) / (term.held.mean() * len(opening) + 1)
+        ranked.append(replace(term, rank=term.rank * weight * (1 + early) / 2))
     return ranked
 
 

@@ -28,6 +28,10 @@ EARLIER_POSTS = 200
 USUAL_TIME = timedelta(weeks=4)
 # The last part of that past is left out: there, people were already looking forward to the event.
 RUN_UP = 0.1
+# The past is cut into so many equal times, and none gives more than this many times the posts of a middling
+# one. So the last outage is not what is usual, though it may hold most of the posts.
+USUAL_PARTS = 30
+BUSIEST_PART = 2
 # On a very busy topic, neither side reaches further than the hour in which it has this many posts.
 REACH_POSTS = 250_000
 # Changes are read together up to these sizes, which bound the memory.
@@ -119,7 +123,7 @@ class Index:
         first, onset, end = map(self._place, (reach.since, change.started_at, reach.until))
         run_up = self._start_of(onset - int(RUN_UP * (onset - first))) if onset > first else onset
         run_up = run_up if run_up > first else onset
-        own, usual = self._lowest(onset, end, OWN_POSTS), self._lowest(first, run_up, USUAL_POSTS)
+        own, usual = self._lowest(onset, end, OWN_POSTS), self._usual(first, run_up)
         earlier_from = self._place(max(change.earlier_from or change.started_at, reach.since))
         earlier = self._lowest(earlier_from, onset, EARLIER_POSTS)
         lately = self._lowest(run_up, onset, EARLIER_POSTS)
@@ -156,6 +160,20 @@ class Index:
     def _start_of(self, place: int) -> int:
         """Posts of one instant are in no fixed order, so no stretch may end among them."""
         return int(np.searchsorted(self._times, self._times[place])) if place < len(self._times) else place
+
+    def _usual(self, start: int, end: int) -> Places:
+        if start == end:
+            return np.zeros(0, np.int64)
+        times = self._times[start:end]
+        cuts = np.searchsorted(times, np.linspace(times[0], times[-1], USUAL_PARTS, endpoint=False))
+        sizes = np.diff(cuts, append=len(times))
+        most = max(BUSIEST_PART * int(np.median(sizes[sizes > 0])), USUAL_POSTS // USUAL_PARTS // 4)
+        share = min(USUAL_POSTS / np.minimum(sizes, most).sum(), 1)
+        parts = zip(start + cuts, sizes, strict=True)
+        drawn = np.concatenate(
+            [self._lowest(at, at + size, round(share * min(size, most))) for at, size in parts]
+        )
+        return np.asarray(drawn[np.argsort(self._draws[drawn])])
 
     def _lowest(self, start: int, end: int, size: int) -> Places:
         draws = self._draws[start:end]

@@ -6,7 +6,7 @@ import numpy as np
 
 from pipeline.explain.change import Change
 from pipeline.explain.corpus import MOSTLY, Flags, Floats, Side
-from pipeline.explain.ranking import Term
+from pipeline.explain.ranking import Term, are_variants
 from pipeline.explain.sampling import Places
 
 MOST_STORIES = 4
@@ -34,7 +34,9 @@ def stories_of(change: Change, terms: list[Term], own: Side, usual: Side, subjec
         return []
     held = _holders(own, terms)
     leading = next((at for at, term in enumerate(terms) if {term.number, *term.replaces} & {*subject}), None)
-    groups = sorted(_groups(held, own.weights), key=lambda members: leading not in members)
+    groups = sorted(
+        _with_asides(_groups(held, own.weights), held, terms), key=lambda members: leading not in members
+    )
     worth = np.zeros((len(terms), len(groups)))
     for column, members in enumerate(groups):
         worth[members, column] = [round(terms[member].rank) + 1 for member in members]
@@ -43,7 +45,7 @@ def stories_of(change: Change, terms: list[Term], own: Side, usual: Side, subjec
     # Where the volume stayed as it was, the extra posts are those that took the place of usual ones.
     extra = np.maximum(posts - usual.shares(usually) * min(change.expected, change.posts), 0)
     shares = extra / max(change.extra, extra.sum(), 1)
-    return [
+    stories = [
         Story(
             [terms[member] for member in members],
             told[:, column],
@@ -57,7 +59,17 @@ def stories_of(change: Change, terms: list[Term], own: Side, usual: Side, subjec
             any(terms[member].sure for member in members)
             and shares[column] >= _least_share(own, told[:, column])
         )
-    ][:MOST_STORIES]
+    ]
+    return [*stories[:1], *(story for story in stories[1:] if _is_worth_adding(change, own, story))][
+        :MOST_STORIES
+    ]
+
+
+def _is_worth_adding(change: Change, own: Side, story: Story) -> bool:
+    """One word tells nothing, and texts that went round at the time are no part of a subject."""
+    if change.signal == "subject" and own.messages(story.held) < MOSTLY * story.held.sum():
+        return False
+    return sum(len(term.words) for term in story.terms) > 1
 
 
 def _least_share(own: Side, posts: Flags) -> float:
@@ -88,16 +100,23 @@ def _groups(held: Flags, weights: Floats) -> list[list[int]]:
         counts[first] += counts[second]
         left = np.arange(len(counts)) != second
         met, counts = met[left][:, left], counts[left]
-    return _with_asides(groups, held)
+    return groups
 
 
-def _with_asides(groups: list[list[int]], held: Flags) -> list[list[int]]:
-    """A group whose posts mostly hold a better group's terms as well is a part of that story."""
+def _with_asides(groups: list[list[int]], held: Flags, terms: list[Term]) -> list[list[int]]:
+    """A group is part of a better story if its posts mostly hold that one's terms, or it is named alike."""
+
+    def belongs(members: list[int], story: list[int]) -> bool:
+        posts = held[:, members].any(axis=1)
+        return bool(held[posts][:, story].any(axis=1).mean() >= MOSTLY) or any(
+            are_variants(terms[one[0]], terms[member])
+            for one, other in ((members, story), (story, members))
+            for member in other
+        )
+
     stories: list[list[int]] = []
     for members in groups:
-        posts = held[:, members].any(axis=1)
-        whole = next((story for story in stories if held[posts][:, story].any(axis=1).mean() >= MOSTLY), None)
-        if whole:
+        if whole := next((story for story in stories if belongs(members, story)), None):
             whole[:] = sorted(whole + members)
         else:
             stories.append(members)

@@ -9,6 +9,7 @@ from typing import Any
 
 from pipeline.explain.change import Change
 from pipeline.wording import amount, counted, growth, listed, percent, sentence, signed, span
+from pipeline.words import fold, release_of
 
 # The weaker signal is mentioned when it moved this much, and by more than chance would.
 NOTABLE_RATIO = 1.3
@@ -21,7 +22,8 @@ def summarise(change: Change, rising: Sequence[str], fading: Sequence[str], note
     mood = _sentiment(change) if _mood_moved(change) else ""
     volume = _volume(change) if _volume_moved(change) else ""
     if change.subject:
-        clauses, talk = [_subject(change.subject, rising), volume, mood], ""
+        meanwhile = " and ".join(filter(None, [volume, mood]))
+        clauses, talk = [_subject(change.subject, rising)], meanwhile and f", while {meanwhile}"
     elif change.signal == "sentiment":
         clauses, talk = (
             [_sentiment(change) + _classes(change, not volume), volume],
@@ -72,23 +74,26 @@ def _classes(change: Change, with_count: bool) -> str:
 def _subject(subject: dict[str, Any], terms: Sequence[str]) -> str:
     usual = f"from a usual {percent(subject['usual_share'])}" if subject["usual_share"] else "from none"
     share = f"{percent(subject['share'])} of posts ({subject['posts']:,} in {span(subject['seconds'])})"
-    return f"talk of {_named(terms)} rose to {share}, {usual}"
+    first, *others = _named(terms)
+    return f"talk of {first} rose to {share}, {usual}" + (f", along with {listed(others)}" if others else "")
 
 
 def _talk(change: Change, rising: Sequence[str], fading: Sequence[str]) -> str:
     if rising:
-        return f", with talk of {_named(rising)}"
+        return f", with talk of {listed(_named(rising))}"
     # Posts that were written are never explained by what they did not say.
-    return f", with less talk of {_named(fading)}" if fading and change.is_lull else ""
+    return f", with less talk of {listed(_named(fading))}" if fading and change.is_lull else ""
 
 
-def _named(terms: Sequence[str]) -> str:
+def _named(terms: Sequence[str]) -> list[str]:
     """The first few terms that share no word."""
     named: list[str] = []
+    said: set[str] = set()
     for term in terms:
-        if not any(set(term.split()) & set(other.split()) for other in named):
-            named.append(term)
-    return listed([f"“{term}”" for term in named[:NAMED_TERMS]])
+        if said.isdisjoint(words := {release_of(fold(word)) for word in term.split()}):
+            named.append(f"“{term}”")
+            said |= words
+    return named[:NAMED_TERMS]
 
 
 def _mood_moved(change: Change) -> bool:

@@ -82,6 +82,12 @@ def test_says_what_happened_how_much_and_why():
             "Reposted: “Win free luxury holiday vouchers, retweet…”",
         ),
         (["{} {} by Kevin Love. {}", "{} {} {} by Kevin love"], "Kevin Love"),
+        (["{} {}, can't sign in. {}", "{} {} {}. Can't sign in"], "Can't sign in"),
+        (["{} {}, $60 billion buyback. {}", "{} {} {}: $60 billion buyback"], "$60 billion buyback"),
+        (
+            ["{} {}, Q1 #earnings. {}", "{} {} {}, Q1 #earnings", "Earnings, {} {}", "{} earnings {}"],
+            "Q1 earnings",
+        ),
         (["{} {} {} {}"], "Nothing sets these posts apart"),
     ],
 )
@@ -133,6 +139,32 @@ def test_what_an_earlier_change_was_saying_does_not_lead_the_next():
     )
     add_change(con, TOPIC)
     assert [change["headline"] for change in explain(con, TOPIC)] == ["Goal", "Sent off"]
+
+
+def test_an_earlier_outage_is_not_what_is_usual():
+    again = ["{} {} maintenance {}", "{} {} {}"]
+    last_time = moved(talk(2000, False, again, minutes=60), -timedelta(days=10))
+    posts = conversation(talk(600, False, minutes=28 * 1440), last_time, talk(100, True, again))
+    assert result(explained(posts))["terms"] == ["maintenance"]
+
+
+def test_what_set_a_change_off_leads_what_came_later():
+    first, later = (
+        talk(100, True, ["{} {} quake {}"], minutes=2),
+        talk(140, True, ["{} {} prayers {}"], minutes=5),
+    )
+    assert with_news(first, moved(later, 5 * MINUTE))["terms"] == ["quake", "prayers"]
+
+
+def test_patches_and_other_names_of_one_thing_are_one_story():
+    names = ["Firefox 66.0.1", "Firefox 66.0.2", "wwdc", "#wwdc15 keynote"]
+    why = with_news(
+        *(talk(90 - 10 * place, True, [f"{{}}, {name}, {{}}"]) for place, name in enumerate(names))
+    )
+    assert [set(story["terms"]) for story in why["stories"]] == [
+        {"firefox 66.0.1"},
+        {"wwdc", "#wwdc15", "keynote"},
+    ]
 
 
 def test_each_story_has_its_share_its_mood_and_its_posts():
