@@ -197,14 +197,25 @@ WHERE counted_texts.topic = erasing.topic AND counted_texts.text_key = erasing.t
     AND slice_start = to_timestamp(grid_second(posted_at, 60));
 
 -- name: redo_subjects
+-- One that was found under other settings is not found again, so only those go that these posts may have named.
+-- A word needs several people, so one post alone never has.
 DELETE FROM subjects
-USING (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
-WHERE subjects.topic = erased.topic AND revised_at > since;
+WHERE rowid IN (
+    SELECT subjects.rowid
+    FROM subjects
+    JOIN (
+        SELECT topic, serial, posted_at FROM erasing
+        UNION SELECT topic, serial, posted_at FROM posts WHERE hidden = 'forgotten'
+    ) AS gone ON gone.topic = subjects.topic AND posted_at >= started_at AND posted_at < revised_at
+    WHERE revised_at > (SELECT min(posted_at) FROM erasing WHERE erasing.topic = subjects.topic)
+    GROUP BY subjects.rowid
+    HAVING count(*) > 1
+);
 
--- The saved state spells the words of the subjects under way. That from before frozen_before cannot be made again.
+-- The saved state spells the words of the subjects under way.
 DELETE FROM checkpoints
-USING topics, (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
-WHERE checkpoints.topic = erased.topic AND topics.topic = erased.topic AND saved_for > greatest(since, frozen_before);
+USING (SELECT topic, min(posted_at) AS since FROM erasing GROUP BY topic) AS erased
+WHERE checkpoints.topic = erased.topic AND saved_for > since;
 
 -- name: redo_topics
 UPDATE topics

@@ -7,7 +7,13 @@ SELECT count(*) FROM posts WHERE topic = $topic AND posted_at < $before
 -- name: drop_bins
 DELETE FROM bins WHERE topic = $topic AND bin_start < $before;
 DELETE FROM keyword_bins WHERE topic = $topic AND bin_start < $before;
-DELETE FROM expected WHERE topic = $topic AND bin_start < $before AND bin_seconds < 3600;
+DELETE FROM subjects WHERE topic = $topic AND ended_at < $before;
+
+-- A change that is still going on is measured against what was expected since it began.
+DELETE FROM expected
+WHERE topic = $topic AND bin_start < least($before, (
+    SELECT min(started_at) - INTERVAL 1 HOUR FROM changes WHERE topic = $topic AND after_until > $before
+));
 
 -- name: drop_posts
 DELETE FROM posts WHERE topic = $topic AND posted_at < $before;

@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from pipeline import monitor
 from pipeline.resources import named_statements
+from pipeline.warehouse import binning, settled
 from pipeline.warehouse.session import Connection, run
 from pipeline.warehouse.topics import mark_stale, stored_topic
 
@@ -23,6 +24,14 @@ def analyse_again(con: Connection, topic: str, since: datetime) -> None:
     stored = stored_topic(con, topic)
     monitor.reopen(con, stored.settings, max(since, stored.frozen_before or since))
     mark_stale(con, topic, since)
+
+
+def count_again(con: Connection, topic: str, since: datetime) -> None:
+    """Stored posts no longer count from `since` on. The analysis would leave the bins of closed history."""
+    stored = stored_topic(con, topic)
+    if stored.bin_seconds and since < (stored.frozen_before or since):
+        binning.rebin(con, topic, stored.bin_seconds, since)
+        settled.unsettle(con, topic, since)
 
 
 def tables_with(con: Connection, column: str) -> list[str]:

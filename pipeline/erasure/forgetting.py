@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from pipeline.erasure.copies import analyse_again, in_every_table
+from pipeline.erasure.copies import analyse_again, count_again, in_every_table
 from pipeline.intake.identity import hashed
 from pipeline.warehouse.session import Connection, query, registered, run
 
@@ -122,4 +122,5 @@ def _erase_found(con: Connection) -> None:
     in_every_table(con, "erase")
     in_every_table(con, "redo")
     for topic, earliest in run(con, "forget/bury").fetchall():
+        count_again(con, topic, earliest)
         analyse_again(con, topic, earliest)
