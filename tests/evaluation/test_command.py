@@ -60,6 +60,12 @@ def test_details_name_each_outcome(evaluate):
     assert json.loads(evaluate("--details", "--until", "2025-03-13T11:30Z").stdout) == rows[:1]
 
 
+def test_since_may_be_a_length_of_time_ago(evaluate):
+    ago = datetime.now(UTC) - START - timedelta(minutes=90)
+    rows = json.loads(evaluate("--details", "--since", f"{ago // timedelta(minutes=1)}m").stdout)
+    assert [row["outcome"] for row in rows] == ["hit"]
+
+
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
