@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from pipeline import wording
 from pipeline.clock import iso
 from pipeline.reports import links
+from pipeline.reports.compiled_templates import CompiledTemplates
 
 _PACKAGE = Path(__file__).parent
 # Spelt out, because strftime follows the locale of whichever process writes the page.
@@ -26,7 +27,7 @@ class Renderer:
     def __init__(self, timezone: str) -> None:
         self.zone = ZoneInfo(timezone)
         self._jinja = Environment(
-            loader=FileSystemLoader(_PACKAGE / "templates"),
+            loader=CompiledTemplates(_PACKAGE / "templates", Path(__file__)),
             autoescape=True,
             undefined=StrictUndefined,
             trim_blocks=True,
