@@ -23,9 +23,18 @@ WITH placed AS (
     QUALIFY row_number() OVER (
         PARTITION BY change_id ORDER BY subjects.started_at <> changes.started_at, posts DESC, terms
     ) = 1
+), joined_subjects AS (
+    SELECT
+        change_id,
+        first(terms ORDER BY margin DESC, terms) AS joined_terms,
+        max(greatest(revised_at, coalesce(subjects.ended_at, 'infinity'))) AS joined_until
+    FROM subjects
+    JOIN changes USING (topic, change_id)
+    WHERE topic = $topic AND signal <> 'subject' AND subjects.started_at <= changes.detected_at
+    GROUP BY change_id
 )
 SELECT
-    change_id, signal, direction, started_at, after_until, earlier_from, subject,
+    change_id, signal, direction, started_at, after_until, earlier_from, subject, joined_terms,
     volume_before, volume_after, sentiment_before, sentiment_after, basis,
     basis IS NOT NULL AND headline IS NULL AS from_1_0,
     coalesce(started_at < expired_before, false) AS posts_expired,
@@ -35,10 +44,11 @@ SELECT
     ) AS text_expired
 FROM placed
 LEFT JOIN leading_subjects USING (change_id)
+LEFT JOIN joined_subjects USING (change_id)
 LEFT JOIN (SELECT topic, change_id, basis, headline FROM explanations) USING (topic, change_id)
 LEFT JOIN topics USING (topic)
 WHERE headline IS NULL OR $since::TIMESTAMPTZ IS NULL
-    OR greatest(after_until, detected_at, ended_at) >= date_trunc('minute', $since::TIMESTAMPTZ)
+    OR greatest(after_until, detected_at, ended_at, joined_until) >= date_trunc('minute', $since::TIMESTAMPTZ)
 ORDER BY started_at, change_id
 
 -- name: drop_orphans

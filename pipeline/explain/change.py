@@ -27,6 +27,7 @@ class Change:
     positive: float | None
     negative: float | None
     score_variance: float | None
+    joined_terms: list[str] | None = None  # of the strongest subject that came with a move of volume or mood
 
     @property
     def seconds(self) -> float:

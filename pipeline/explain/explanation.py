@@ -18,6 +18,7 @@ from pipeline.explain.summary import summarise
 from pipeline.scoring.base import Scorer
 from pipeline.settings import Topic
 from pipeline.wording import sentence
+from pipeline.words import release_of
 
 Row = dict[str, Any]
 
@@ -97,10 +98,10 @@ def put_in_words(change: Change, found: Row) -> Row:
 
 def _of_subject(subject: list[str], rising: list[str]) -> list[str]:
     """The subject's first term, in full if a rising term holds it, and then the other rising terms."""
-    lead = {*key_of(subject[0]).split()}
-    first = next((term for term in rising if lead <= {*key_of(term).split()}), subject[0])
-    said = {*key_of(first).split()}
-    return [first, *(term for term in rising if not said.issuperset(key_of(term).split()))]
+    keys = {term: {*key_of(term).split()} for term in (subject[0], *rising)}
+    first = next((term for term in rising if keys[subject[0]] <= keys[term]), subject[0])
+    said = {*map(release_of, keys[first])}
+    return [first, *(term for term in rising if not said.issuperset(map(release_of, keys[term])))]
 
 
 def _headline(change: Change, stories: list[Row], terms: list[str]) -> str:

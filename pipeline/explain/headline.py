@@ -32,7 +32,7 @@ BESIDE_THE_POINT = 0.8
 # A name gets a second part that says this much of the best word, and is in this many of the name's posts.
 SECOND_SAYS = 0.2
 SECOND_SHARE = 0.06
-# One more word blurs a name of two, unless it says this much. Any other phrase lacks only a better word.
+# Any phrase gets one that holds a word worth this much.
 SECOND_WORD = 0.6
 _TRIED = 25
 _OCCURRENCES = 15
@@ -261,11 +261,12 @@ def headline_of(side: Side, posts: Places, terms: list[Term], barred: Places) ->
 
 
 def _adds_to(first: Phrase, second: Phrase) -> bool:
-    if not first.is_name:
-        return second.best_word > first.best_word
-    if len(first.keys) == 1 or len(second.keys) > 1:
-        return second.says >= SECOND_SAYS
-    return second.says >= SECOND_WORD
+    if second.best_word >= SECOND_WORD:
+        return True
+    if len(second.keys) > 1:
+        return first.is_name and (second.says >= SECOND_SAYS or second.uses >= COMPANION_SHARE * first.uses)
+    # One more word adds to a label, but only blurs a phrase.
+    return len(first.keys) == 1 and second.says >= SECOND_SAYS
 
 
 def _reposted(text: str) -> str | None:

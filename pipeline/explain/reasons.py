@@ -31,6 +31,8 @@ STALE_LOSS = 0.8
 # This first part of a change's posts, which tell what set it off, counts as much as all of them.
 OPENING_PART = 0.25
 
+_VAGUE_KEYS = frozenset(map(fold, VAGUE_WORDS))
+
 
 @dataclass(frozen=True)
 class Sides:
@@ -54,11 +56,17 @@ class Reader:
         self._corpus = corpus
         # Of several keywords, the one that rose is news. A sole keyword is in every post.
         self._own = own_keys([topic.name, *(topic.keywords if len(topic.keywords) == 1 else ())])
-        self._barred = corpus.numbers([*self._own, *map(fold, VAGUE_WORDS)])
+        self._barred = corpus.numbers([*self._own, *_VAGUE_KEYS])
 
     def reasons(self, change: Change, sides: Sides) -> Reasons:
+        """Where nothing stands out among all its posts, a subject that came with the change may tell why."""
+        found = self._reasons(change, sides, change.subject["terms"] if change.subject else [])
+        if found.stories or not change.joined_terms:
+            return found
+        return self._reasons(change, sides, change.joined_terms)
+
+    def _reasons(self, change: Change, sides: Sides, subject: list[str]) -> Reasons:
         own, usual, barred = sides.own, sides.usual, self._barred
-        subject = change.subject["terms"] if change.subject else []
         given = self._corpus.numbers([key_of(term) for term in subject])
         found = [] if change.is_lull else ranking.standing_out(own, usual, barred, given)
         gone = ranking.standing_out(usual, own, barred, given[:0]) if own.total else []
@@ -118,6 +126,7 @@ def _telling(terms: list[Term], names: set[str], everyday: set[str]) -> list[Ter
         term
         for term in terms
         if names.isdisjoint(term.words)
+        and not _VAGUE_KEYS.issuperset(term.words)
         and (everyday.isdisjoint(term.words) or term.is_numbered or not news.isdisjoint(term.words))
     ]
 

@@ -22,7 +22,7 @@ def summarise(change: Change, rising: Sequence[str], fading: Sequence[str], note
     mood = _sentiment(change) if _mood_moved(change) else ""
     volume = _volume(change) if _volume_moved(change) else ""
     if change.subject:
-        meanwhile = " and ".join(filter(None, [volume, mood]))
+        meanwhile = ", and ".join(filter(None, [volume, mood]))
         clauses, talk = [_subject(change.subject, rising)], meanwhile and f", while {meanwhile}"
     elif change.signal == "sentiment":
         clauses, talk = (

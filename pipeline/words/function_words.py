@@ -64,6 +64,6 @@ _VAGUE = """
 away back came come comes coming day days first give given guys keep know last let's like lol look
 looking looks lot makes making need needs new next off omg out people put right see seen take takes taking
 tell think time today told took try tried trying two up use used using want wants week went yeah yes
-hey hour hours minutes month months read seconds tomorrow tonight weeks year years yesterday
+hey hour hours latest minutes month months read seconds tomorrow tonight version weeks year years yesterday
 """
 VAGUE_WORDS = sorted(set(_VAGUE.split()))

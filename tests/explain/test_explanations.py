@@ -277,6 +277,17 @@ def test_a_change_of_subject_is_told_in_the_subjects_terms():
     assert [story["share"] < 0.5 for story in result(con)["stories"]] == [True, False]
 
 
+def test_a_subject_that_came_with_a_rise_names_it_when_nothing_else_does():
+    con = explained(conversation(talk(300, False), talk(690, True), talk(10, True, ["{} {}, release {}"])))
+    assert result(con)["headline"] == "Nothing sets these posts apart"
+    late = START + 30 * MINUTE
+    subject = {"terms": ["release"], "started_at": START, "detected_at": late, "revised_at": late}
+    figures = {"posts": 10, "share": 0.1, "usual_share": 0}
+    insert(con, "subjects", topic="acme", change_id=result(con)["change_id"], **subject, **figures)
+    [change] = explain(con, TOPIC, since=late)
+    assert change["summary"].endswith("with talk of “release”.")
+
+
 def test_one_much_reposted_message_does_not_drown_the_rest():
     why = result(explained(outage(talk(2000, True, [f"RT @promo: {SPAM}"]))))
     assert "outage" in why["terms"][0]

@@ -31,7 +31,8 @@ class Word:
     def spell(self, term: str | None, spelt_alike: int, before: str | None, paired: float) -> None:
         if term and spelt_alike >= self.spelt_alike:
             # Its posts are counted by the release, so a patch's number would claim too many.
-            self.term, self.spelt_alike = release_of(term) if term.count(".") > 1 else term, spelt_alike
+            is_version = term.count(".") > 1 or term.endswith(".0")
+            self.term, self.spelt_alike = release_of(term) if is_version else term, spelt_alike
         if before and paired and (before == self.before or paired > self.paired):
             self.before, self.paired = before, paired
 
