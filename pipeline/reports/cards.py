@@ -31,7 +31,7 @@ class Card:
     @property
     def origins(self) -> list[Row]:
         """Those of the kinds in which the extra posts differ from the usual ones."""
-        rows = self.explanation["origins"] if self.explanation else []
+        rows = (self.explanation and self.explanation["origins"]) or []
         kinds = {row["kind"] for row in rows if abs(row["share"] - row["usual_share"]) >= _TELLING_SHARE}
         return [row for row in rows if row["kind"] in kinds]
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from pipeline.durations import HOUR
 from pipeline.reports.links import change_anchor, topic_folder
-from pipeline.wording import amount, counted, rate_unit
+from pipeline.wording import amount, counted, growth, rate_unit, signed
 
 Row = dict[str, Any]
 
@@ -125,6 +125,14 @@ class ChangeRow:
     def move(self) -> str:
         """Such as "Volume up" or "New subject"."""
         return "New subject" if self.signal == "subject" else f"{self.signal.capitalize()} {self.direction}"
+
+    @property
+    def size(self) -> str:
+        """What completes `move` where the summary is not shown: "7.2-fold", "to −0.38"."""
+        if self.signal == "volume":
+            return growth(self.volume_before or 0, self.volume_after or 0)
+        is_mood = self.signal == "sentiment" and self.sentiment_after is not None
+        return f"to {signed(self.sentiment_after or 0)}" if is_mood else ""
 
     @property
     def title(self) -> str:
