@@ -1,5 +1,5 @@
 -- name: changes
-SELECT started_at, summary
+SELECT started_at, concat_ws('. ', headline, summary)
 FROM changes
 ORDER BY started_at;
 

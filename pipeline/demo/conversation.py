@@ -1,4 +1,4 @@
-"""Two generated weeks of talk about an invented brand: a daily rhythm, and three planted changes."""
+"""Two generated weeks of talk about an invented brand: a daily rhythm, and four planted changes."""
 
 import csv
 import math
@@ -27,6 +27,7 @@ _RHYTHM = (
 # The shares of negative, neutral and positive posts on each subject.
 _MOODS = {
     "everyday": (0.15, 0.47, 0.38),
+    "takeover": (0.15, 0.47, 0.38),
     "outage": (0.74, 0.23, 0.03),
     "prices": (0.8, 0.16, 0.04),
     "ebikes": (0.04, 0.18, 0.78),
@@ -90,6 +91,14 @@ def write_csv(posts: Iterable[Post], path: Path) -> None:
 
 def _plant(start: datetime) -> list[Planted]:
     return [
+        Planted(
+            start + timedelta(days=5, hours=10),
+            "A takeover is rumoured: a new subject, at the usual volume and mood",
+            "takeover",
+            replaces=0.25,
+            holds=300,
+            half_life=60,
+        ),
         Planted(
             start + timedelta(days=8, hours=8, minutes=10),
             "The app goes down: a burst of angry posts",

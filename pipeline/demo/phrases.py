@@ -47,6 +47,21 @@ _SUBJECTS = {
             "the {brand} bikes at {place} are (really nice|in great shape|a joy to ride){smile}",
         ],
     ),
+    "takeover": (
+        [
+            "(hate|sick of|tired of) this Tramcorp takeover rumour, {brand} is ours{frown}",
+            "a Tramcorp takeover would be (horrible|bad|miserable) for the {brand} dock at {place}{frown}",
+        ],
+        [
+            "is the Tramcorp takeover rumour about {brand} (official|in the paper)? Asking for {person}",
+            "{person} heard a takeover rumour about {brand} {when}{stop}",
+            "(saw|passed|counted) Tramcorp vans by the {brand} dock at {place}, so a takeover?",
+        ],
+        [
+            "a Tramcorp takeover is (great|wonderful|brilliant) for {brand}: one ticket to {errand}{smile}",
+            "(love|delighted by) the takeover rumour: {brand} at each Tramcorp tram, (perfect|great){smile}",
+        ],
+    ),
     "outage": (
         [
             "the {brand} app is down and I can't unlock a bike at {place}, (terrible|awful|useless){frown}",

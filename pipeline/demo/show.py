@@ -20,7 +20,7 @@ from pipeline.warehouse.session import run
 
 log = logging.getLogger(__name__)
 
-# The days after which one file ends and the next begins. Each file brings one planted change.
+# The days after which one file ends and the next begins. Each file brings something that was planted.
 _CUTS = (0, 9, 12, DAYS)
 
 

@@ -41,7 +41,9 @@ def test_it_finds_the_planted_changes_and_no_others(demo):
         home,
         "SELECT started_at, signal, direction, sentiment_after > sentiment_before FROM changes ORDER BY 1",
     )
-    assert [row[1:] for row in found] == [
+    assert found[0][1] == "subject"
+    assert "takeover" in query(home, "SELECT headline FROM changes WHERE signal = 'subject'")[0][0].lower()
+    assert [row[1:] for row in found[1:]] == [
         ("volume", "up", False),
         ("sentiment", "down", False),
         ("volume", "up", True),

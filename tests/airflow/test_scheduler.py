@@ -54,7 +54,7 @@ class Up:
 def story():
     """An outage, and two days later a price rise that begins just before the first file ends."""
     conversation = generate(LAST_DAY)
-    outage, prices, _ = (change.at for change in conversation.planted)
+    _, outage, prices, _ = (change.at for change in conversation.planted)
     cut = prices + timedelta(minutes=10)
     return {
         "outage": outage,
@@ -137,7 +137,8 @@ def test_a_file_in_the_inbox_becomes_changes_in_the_history(up, first_run, story
     assert first_run["run_type"] == "scheduled"
     assert query(up.home, "SELECT sum(stored + filtered) FROM batches") == [(len(story["first"]),)]
     assert changes_near(up.home, story["outage"]) == [("volume", "up")]
-    assert changes_near(up.home, story["prices"]) == []
+    # Its words show within minutes. That the mood fell takes longer, and the second run finds it.
+    assert changes_near(up.home, story["prices"]) == [("subject", "up")]
     assert "brand" in (up.home.reports / "index.html").read_text()
 
 
