@@ -1,10 +1,15 @@
+import gc
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from pipeline.warehouse import writer
+from tests import forks
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED_DATA = ROOT.parent / "shared" / "data"
@@ -18,6 +23,8 @@ settings.load_profile("seeded")
 os.environ["MOODSHIFT_JETSTREAM_URL"] = os.environ["MOODSHIFT_HACKERNEWS_URL"] = "no address was given"
 # Idle BLAS threads spin for a while in every new process, on cores that other tests need.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As the command does.
+gc.set_threshold(50_000)
 
 # These run for minutes, so they must not be the last to start.
 LONGEST_FIRST = ("test_celery", "test_scheduler", "test_demo", "test_faults", "test_live", "test_nightly")
@@ -44,21 +51,44 @@ def shared():
 
 @pytest.fixture
 def moodshift(tmp_path):
-    """Run the real command in a process of its own, with a home of its own."""
+    """Run the real command in a process of its own, with a home of its own.
+
+    With `env` or `stdin` it is a new Python, since imports may read the one, and the other must be a pipe.
+    """
 
     def run(*args, stdin=None, env=None):
+        whole_env = {**os.environ, "MOODSHIFT_HOME": str(tmp_path / "home"), **(env or {})}
+        if env is None and stdin is None:
+            return forks.run_moodshift(*args, cwd=tmp_path, env=whole_env)
         return subprocess.run(
             [sys.executable, "-m", "pipeline", *map(str, args)],
             input=stdin,
             capture_output=True,
             encoding="utf-8",
             cwd=tmp_path,
-            env={**os.environ, "MOODSHIFT_HOME": str(tmp_path / "home"), **(env or {})},
-            timeout=600,
+            env=whole_env,
+            timeout=forks.PATIENCE_SECONDS,
             check=False,
         )
 
     return run
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _empty_warehouse_made_once(tmp_path_factory):
+    """The migrations take a tenth of a small run. Later homes in this process get a copy of the first's."""
+    create, first = writer._create, tmp_path_factory.mktemp("empty") / "warehouse.duckdb"
+
+    def create_or_copy(home):
+        if first.exists() and not writer.write_ahead_log(home.warehouse).exists():
+            shutil.copyfile(first, home.warehouse)
+        else:
+            create(home)
+            shutil.copyfile(home.warehouse, first)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(writer, "_create", create_or_copy)
+        yield
 
 
 def _downloaded(scorer):

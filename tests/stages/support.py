@@ -3,6 +3,7 @@
 import csv
 import random
 from datetime import UTC, datetime, timedelta
+from functools import cache
 
 import duckdb
 
@@ -10,6 +11,7 @@ from pipeline import stages
 from pipeline.cli.running import carry_out_run, with_topic
 from pipeline.settings import load_settings
 from pipeline.stages import analysis, in_process, recomputing
+from pipeline.warehouse.session import quoted
 
 START = datetime(2025, 3, 14, 6, tzinfo=UTC)
 GOOD = ["I love this train", "what a great crew", "so happy with the new seats", "a lovely ride"]
@@ -86,9 +88,20 @@ def run_upkeep(home, run_id="nightly"):
         step(home, run_id)
 
 
+@cache
+def _analyst():
+    return duckdb.connect()
+
+
 def ask(home, query):
-    with duckdb.connect(str(home.history), read_only=True) as con:
-        return con.execute("SET TimeZone = 'UTC'").execute(query).fetchall()
+    """Attaching the file takes a fifth of the time that connecting to it does."""
+    with _analyst().cursor() as con:
+        con.execute(f"ATTACH {quoted(str(home.history))} AS history (READ_ONLY)")
+        con.execute("SET TimeZone = 'UTC'; USE history")
+        try:
+            return con.execute(query).fetchall()
+        finally:
+            con.execute("USE memory; DETACH history")
 
 
 def one(home, query):

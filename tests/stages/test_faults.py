@@ -6,7 +6,8 @@ import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import duckdb
 import pytest
@@ -14,47 +15,13 @@ import pytest
 from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.warehouse.writer import open_warehouse
+from tests import forks
+from tests.stages import killing
 from tests.stages.support import ask, conversation, one, results, run_files, run_hourly, write_posts
 
 ROWS = conversation()
 HOME_ENTRIES = {"warehouse.duckdb", "history.duckdb", "reports", "staging", "locks", "inbox"}
 
-# Forks a run for each line of input, so that the slow imports are paid once. The run is killed `delay`
-# seconds into the named step. With no delay it prints how long the step takes.
-KILLER = """
-import json, os, signal, sys, threading, time
-from importlib import import_module
-from pathlib import Path
-import great_expectations, numba
-
-for line in sys.stdin:
-    home, posts, step, delay = json.loads(line)
-    if os.fork():
-        print("ended", os.wait()[1], flush=True)
-        continue
-    import tests.stages.support as support
-    from pipeline.home import Home
-
-    module, name = step.rsplit(".", 1)
-    module = import_module(f"pipeline.{module}")
-    original = getattr(module, name)
-
-    def timed(*args, **kwargs):
-        started = time.monotonic()
-        if delay is not None:
-            threading.Timer(delay, os.kill, (os.getpid(), signal.SIGKILL)).start()
-        result = original(*args, **kwargs)
-        if delay is not None:
-            os.kill(os.getpid(), signal.SIGKILL)
-        print(time.monotonic() - started, flush=True)
-        os._exit(0)
-
-    setattr(module, name, timed)
-    try:
-        support.run_files(Home(Path(home)), Path(posts))
-    finally:
-        os._exit(1)
-"""
 STEPS = [
     "stages.planning.plan",
     "stages.pulling.pull_batches",
@@ -95,35 +62,23 @@ def assert_recovered(home, undisturbed):
 def test_sigkill_at_a_random_moment_of_every_stage(tmp_path, posts, undisturbed):
     template = Home(tmp_path / "template" / "home")
     before = half_loaded(template)
-    chance = random.Random(7)
-    root = Path(__file__).parents[2]
-    with subprocess.Popen(
-        [sys.executable, "-c", KILLER], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=root
-    ) as killer:
-
-        def start(step, delay):
-            home = Home(shutil.copytree(template.path, tmp_path / f"{step}-{delay}"))
-            print(json.dumps([str(home.path), str(posts), step, delay]), file=killer.stdin, flush=True)
-            return home
-
-        for step in STEPS:
-            start(step, None)
-            seconds = float(killer.stdout.readline())
-            assert killer.stdout.readline() == "ended 0\n"
-            home = start(step, chance.random() * seconds)
-            assert killer.stdout.readline() == f"ended {signal.SIGKILL.value}\n"
-            assert results(home) in (before, undisturbed), step
-            run_files(home, posts)
-            assert_recovered(home, undisturbed)
+    chance, timings = random.Random(7), tmp_path / "seconds.json"
+    timed = Home(shutil.copytree(template.path, tmp_path / "timed"))
+    assert forks.exit_code(forks.start(killing.time_steps, timed, posts, STEPS, timings)) == 0
+    seconds = json.loads(timings.read_text())
+    for step in STEPS:
+        home, delay = Home(shutil.copytree(template.path, tmp_path / step)), chance.random() * seconds[step]
+        assert forks.exit_code(forks.start(killing.die_in_step, home, posts, step, delay)) == -signal.SIGKILL
+        assert results(home) in (before, undisturbed), step
+        run_files(home, posts)
+        assert_recovered(home, undisturbed)
 
 
 @pytest.mark.parametrize("room", [20_000, 400_000])
 def test_a_full_disk_is_told_plainly_and_loses_nothing(home, posts, undisturbed, room):
     """A limit on file size makes writes fail as a full disk does: first in staging, then in the warehouse."""
     before = half_loaded(home)
-    limited = f"import resource as r; r.setrlimit(r.RLIMIT_FSIZE, ({room}, {room})); import pipeline.__main__"
-    command = [sys.executable, "-c", limited, "run", posts, "--home", home.path]
-    failed = subprocess.run(command, capture_output=True, text=True, check=False)
+    failed = forks.run_moodshift("run", posts, "--home", home.path, largest_file=room)
     assert failed.returncode == 1
     assert "File too large" in failed.stderr
     assert "Traceback" not in failed.stderr
@@ -134,9 +89,9 @@ def test_a_full_disk_is_told_plainly_and_loses_nothing(home, posts, undisturbed,
 
 def test_two_runs_at_once_both_finish(home, tmp_path, undisturbed):
     files = [write_posts(tmp_path / "a.csv", ROWS[:2000]), write_posts(tmp_path / "b.csv", ROWS[1000:])]
-    command = [sys.executable, "-m", "pipeline", "run", "--bin", "1m", "--home", home.path]
-    both = [subprocess.Popen([*command, path], stdout=subprocess.DEVNULL) for path in files]
-    assert [process.wait(600) for process in both] == [0, 0]
+    with ThreadPoolExecutor() as pool:
+        both = pool.map(partial(forks.run_moodshift, "run", "--bin", "1m", "--home", home.path), files)
+        assert [done.returncode for done in both] == [0, 0]
     assert_recovered(home, undisturbed)
     assert ask(home, "SELECT status FROM runs") == [("succeeded",), ("succeeded",)]
 
