@@ -137,7 +137,7 @@ def step(data):
     table = labelled(data, "tweeteval_val")
     is_negative = (table["label"] == "negative").to_numpy()
     print_header(
-        "Scorer", "Posts on each side, for a test", "Posts until the change, at 20 a minute", "Found"
+        "Scorer", "Posts on each side, for a test", "Posts until it is reported", "Found"
     )
     for name in ("neural", *WORD_LISTS):
         scores = load_scorer(name).score(table["text"])["score"].to_numpy()
@@ -158,7 +158,7 @@ def posts_for_a_test(pools, level=0.001, power=0.9):
     return margin**2 * sum(variances) / (means[0] - means[1]) ** 2
 
 
-def posts_until_found(pools, seed, hours=6, at=3, per_minute=20):
+def posts_until_found(pools, seed, hours=3, at=1.5, per_minute=200):
     """The posts from the step until the default detectors report it. Each scorer meets the same tweets."""
     from benchmarks import conversations as generated
 
