@@ -63,10 +63,10 @@ def clean_texts(texts: pl.Series) -> pl.Series:
 def repaired(texts: pl.Series) -> pl.Series:
     """`texts` with UTF-8 that was saved as Latin-1 or cp1252 put right: "isnâ€™t" is "isn’t" again."""
     # In UTF-8, each match starts with 0xC3 and has one of five other bytes, which are quicker to find.
-    suspects = texts.cast(pl.Binary).bin.contains(b"\xc3").arg_true()
-    written = texts.gather(suspects).str.join("").cast(pl.Binary).item()
-    if not any(byte in written for byte in b"\xc2\xc5\xc6\xcb\xe2"):
+    written = texts.str.join("").cast(pl.Binary).item()
+    if 0xC3 not in written or not any(byte in written for byte in b"\xc2\xc5\xc6\xcb\xe2"):
         return texts
+    suspects = texts.cast(pl.Binary).bin.contains(b"\xc3").arg_true()
     rows = suspects.filter(texts.gather(suspects).str.contains(_MISREAD))
     return texts.clone().scatter(rows, list(map(_repair, texts.gather(rows)))) if len(rows) else texts
 

@@ -125,8 +125,9 @@ def _has_swallowed_rows(cells: pl.DataFrame, multiline: NDArray[np.bool_], diale
 
 def _blank_rows(cells: pl.DataFrame, dialect: Dialect) -> NDArray[np.bool_]:
     blank = np.ones(len(cells), np.bool_)
+    filled = f"[^{pl.escape_regex(BLANK + dialect.separator)}]"
     for column in cells:
-        blank &= column.str.strip_chars(BLANK + dialect.separator).fill_null("").eq("").to_numpy()
+        blank &= ~column.str.contains(filled).fill_null(False).to_numpy()
         if not blank.any():
             break
     return blank
