@@ -136,9 +136,7 @@ def step(data):
     """The mood step of benchmarks.defaults: tweets drawn by their labels, with twice the negative share."""
     table = labelled(data, "tweeteval_val")
     is_negative = (table["label"] == "negative").to_numpy()
-    print_header(
-        "Scorer", "Posts on each side, for a test", "Posts until it is reported", "Found"
-    )
+    print_header("Scorer", "Posts on each side, for a test", "Posts until it is reported", "Found")
     for name in ("neural", *WORD_LISTS):
         scores = load_scorer(name).score(table["text"])["score"].to_numpy()
         pools = scores[is_negative], scores[~is_negative]
