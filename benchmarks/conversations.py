@@ -1,17 +1,22 @@
-"""Generated conversations, and a warehouse in memory that takes scored posts straight to the monitor."""
+"""Generated conversations, and a warehouse in memory that analyses them."""
 
 from datetime import UTC, datetime
+from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from pipeline import coverage, monitor
-from pipeline.settings import make_topic
+from pipeline import coverage
+from pipeline.errors import MoodshiftError
+from pipeline.home import Home
+from pipeline.settings import Settings, make_topic
 from pipeline.settings.detection import counted_keywords
-from pipeline.warehouse import binning
+from pipeline.stages import analysis
+from pipeline.stages.context import Context
+from pipeline.warehouse import runs
 from pipeline.warehouse.migrations import migrate
 from pipeline.warehouse.session import connect, registered, run
-from pipeline.warehouse.topics import save_topic, stored_topic
+from pipeline.warehouse.topics import mark_stale, save_topic, stored_topic
 
 START = datetime(2025, 3, 3, tzinfo=UTC)  # a Monday
 SPREAD = 0.45
@@ -82,19 +87,24 @@ def scored(random, times, mood=None):
             "text_key": keys,
             "score": scores.round(4),
             "repost": False,
+            "author_key": (keys % 2**24).astype(np.int32),
+            "rounded_seconds": pl.Series([None] * len(times), dtype=pl.Int32),
         }
     )
 
 
 class Warehouse:
-    def __init__(self, con=None, **settings):
-        self.con, self.topic = con or connect(), make_topic({"name": "generated", **settings})
+    """Takes scored posts straight into the table, and runs the real analysis stage on them."""
+
+    def __init__(self, **settings):
+        self.con, self.topic = connect(), make_topic({"name": "generated", **settings})
+        self.context = Context(Home(Path("unused")), Settings(), "generated")
         migrate(self.con)
         run(self.con, "warehouse/macros")
         save_topic(self.con, self.topic, "generated")
 
     def load(self, posts, covered=None):
-        """Store the posts and analyse them. `covered` maps sources to intervals; by default it is a file."""
+        """`covered` maps sources to the intervals that they saw; by default the posts are a file."""
         con, name = self.con, self.topic.name
         with registered(con, "batch", posts):
             con.execute(_INSERT, {"topic": name, "keywords": counted_keywords(self.topic.detectors)})
@@ -103,21 +113,18 @@ class Warehouse:
             coverage.record_file(con, name, "generated", times.min(), times.max())
         for source, intervals in (covered or {}).items():
             coverage.record_pull(con, name, "generated", source, intervals)
-        stored = stored_topic(con, name)
-        self.analyse(min(filter(None, (times.min(), stored.stale_from, stored.watermark))))
-        return self
+        return self.analyse(times.min())
 
     def analyse(self, since):
-        con, name = self.con, self.topic.name
-        sight_changed_from = coverage.refresh(con, name, since)
-        self.width = (
-            stored_topic(con, name).bin_seconds or self.topic.bin or monitor.choose_bin(con, self.topic)
-        )
-        run(con, "topics/set_bin", topic=name, bin_seconds=self.width, settled=True)
-        binning.rebin(con, name, self.width, since)
-        since = min(since, sight_changed_from)
-        monitor.advance(con, self.topic, since)
-        run(con, "topics/mark_analysed", topic=name, since=since)
+        mark_stale(self.con, self.topic.name, since)
+        analysis.analyse_stale(self.context, self.con)
+        for problem in runs.problems(self.con, self.context.run_id):
+            raise MoodshiftError(problem.message)
+        return self
+
+    @property
+    def width(self):
+        return stored_topic(self.con, self.topic.name).bin_seconds
 
     def table(self, name):
         return self.con.sql(f"FROM {name} WHERE topic = ? ORDER BY ALL", params=[self.topic.name]).pl()
@@ -132,7 +139,8 @@ _INSERT = """
     INSERT INTO posts BY NAME
     SELECT
         $topic AS topic, posted_at, key AS id_key, key AS content_key, 0 AS copy, true AS platform_id,
-        text_key, repost, score, (score > 0.2)::INT AS positive, (abs(score) <= 0.2)::INT AS neutral,
+        text_key, author_key, rounded_seconds, repost, score,
+        (score > 0.2)::INT AS positive, (abs(score) <= 0.2)::INT AS neutral,
         (score < -0.2)::INT AS negative, if(score < -0.6, $keywords::VARCHAR[], []) AS keywords,
         '' AS batch_id
     FROM batch

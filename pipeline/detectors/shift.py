@@ -107,7 +107,7 @@ class Channel:
         places = self._places(positions, times)
         found = []
         for first, stop in pairwise([0, *(np.flatnonzero(np.diff(places) > 1) + 1), len(places)]):
-            starts = places[first:stop] * float(self.step)
+            starts = places[first:stop].astype(np.float64) * self.step
             ticks = count_ticks(starts, counts[first:stop])
             found += self.model.update(starts[0], starts[-1] + self.step, ticks)[0]
         changes = [self._describe(departure) for departure in found]

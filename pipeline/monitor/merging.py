@@ -90,15 +90,17 @@ def _goes_with(new: Detection, old: Detection) -> bool:
     if new.revisable or old.revisable:
         # A window is read when it ends, so the delay says nothing of how sure the onset is.
         return abs(apart) <= max(near, Grid(new.step).window / 10)
+    over_at = _lasts_until(old, new)
+    is_recent = new.detected_at - over_at <= over_at - old.started_at
+    if old.kind == SUBJECT and not is_recent:
+        return False  # it had long faded when this evidence came in, so it does not explain it
     if abs(apart) <= near or 0 <= apart <= old.delay:
         return True
-    over_at = _lasts_until(old, new)
     if apart < 0:
         # Something short in the middle of a slow move explains it only if it brought the evidence in.
-        is_recent = new.detected_at - over_at <= over_at - old.started_at
         return -apart <= new.delay and (is_recent or new.kind == old.kind or -4 * apart <= new.delay)
-    # Two subjects are told apart by their words, and are one change only if they began together.
-    delays = 1 if new.kind == old.kind == SUBJECT else DELAYS_APART
+    # A subject explains only what began with it. What began later is another story.
+    delays = 1 if new.kind == SUBJECT else DELAYS_APART
     return apart <= delays * new.delay and new.started_at <= over_at
 
 

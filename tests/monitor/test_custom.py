@@ -3,6 +3,7 @@
 import subprocess
 import sys
 
+import polars as pl
 import pytest
 
 from benchmarks.conversations import Warehouse, conversation, step
@@ -24,7 +25,7 @@ def found(method, signals, **options):
 
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "stad"])
 def test_every_method_on_all_signals_together(method):
-    signals = ["volume", "keyword:awful"] if method == "burst" else ALL_SIGNALS
+    signals = ["volume", "keyword:awful"] if METHODS[method].counts else ALL_SIGNALS
     (change,), detections = found(method, signals)
     assert change["detectors"] == [method]
     assert detections["window_start"].is_null().all() == METHODS[method].online
@@ -66,6 +67,40 @@ def test_a_cusum_of_ones_own_draws_its_curves():
     assert (curves["rise"] < curves["threshold"]).all()
 
 
+def test_default_in_a_list_keeps_every_default():
+    keyword = {"method": "pelt", "signals": ["keyword:awful"]}
+    plain, longer = (Warehouse(detectors=listed).load(POSTS) for listed in (None, ["default", keyword]))
+    assert set(plain.table("detections")["detector"]) == {"burst", "shift", "cusum"}
+    said = ["detector", "signal", "started_at", "detected_at", "size"]
+    others = longer.table("detections").filter(pl.col("detector") != "pelt")
+    assert others[said].equals(plain.table("detections")[said])
+    (change,) = [change for change in longer.changes() if abs(change["hour"] - 1.3) < 0.07]
+    assert change["detectors"] == ["burst", "cusum", "pelt", "shift"]
+
+
+def test_the_defaults_are_the_detectors_that_a_list_can_name():
+    cusum = {"method": "cusum", "signals": ["sentiment"], "options": {"arl0": 1e8}}
+    plain, named = (Warehouse(detectors=d).load(POSTS) for d in (None, ["burst", "shift", cusum, "subjects"]))
+    for table in ("detections", "changes", "cusum_curves", "expected"):
+        assert len(plain.table(table))
+        assert plain.table(table).equals(named.table(table))
+
+
+@pytest.mark.parametrize(
+    ("listed", "said"),
+    [
+        (["burst"], {("burst", "volume")}),
+        (["shift"], {("shift", "volume"), ("shift", "sentiment")}),
+        ([{"method": "shift", "signals": "sentiment"}], {("shift", "sentiment")}),
+        (["subjects"], set()),
+    ],
+)
+def test_a_default_alone_reports_only_its_own(listed, said):
+    assert (
+        set(Warehouse(detectors=listed).load(POSTS).table("detections")["detector", "signal"].rows()) == said
+    )
+
+
 def test_no_detectors_no_changes():
     assert Warehouse(detectors=[]).load(POSTS).changes() == []
 
@@ -79,6 +114,8 @@ def test_no_detectors_no_changes():
         ({"detectors": [{"method": "pelt", "signals": ["keyword:"]}]}, "is not a signal"),
         ({"detectors": [{"method": "pelt", "signals": []}]}, "at least 1"),
         ({"detectors": [{"method": "burst", "signals": ["sentiment"]}]}, "takes counts"),
+        ({"detectors": ["defaults"]}, "Did you mean 'default'"),
+        ({"detectors": [{"method": "subjects", "signals": ["volume"]}]}, "takes no signals"),
         ({"false_alarms": "weekly"}, "is not a rate"),
         ({"false_alarms": "1/0d"}, "is not a rate"),
         ({"false_alarms": "0/week"}, "out of range"),
@@ -94,7 +131,7 @@ def test_rates():
 
 
 @pytest.mark.parametrize(
-    "keys", [{"preset": "paper"}, {"detectors": ["burst", "pelt"], "false_alarms": "2/day"}]
+    "keys", [{"preset": "paper"}, {"detectors": ["default", "pelt"], "false_alarms": "2/day"}]
 )
 def test_settings_round_trip(keys):
     topic = make_topic({"name": "t", **keys})

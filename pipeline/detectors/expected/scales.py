@@ -79,6 +79,21 @@ def source_of_level(model: Record, rules: Rules, number: int) -> int:
     return found
 
 
+@kernel
+def middle_level(model: Record, first: int, channel: int) -> float:
+    """The median of the levels from scale `first` on. An event moves the shorter ones long before it."""
+    stop, middle = first + 1, math.inf
+    while stop < SCALES and model.scales[stop].closed >= WARM:
+        stop += 1
+    for number in range(first, stop):
+        level, as_low = model.scales[number].level[channel], 0
+        for other in range(first, stop):
+            as_low += model.scales[other].level[channel] <= level
+        if 2 * as_low >= stop - first:
+            middle = min(middle, level)
+    return middle
+
+
 @kernel(error_model="numpy")
 def noise(model: Record, rules: Rules, number: int, channel: int) -> float:
     """The variance of the wander: as a share of a rate, or in deviations of a score.

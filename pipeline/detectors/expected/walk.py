@@ -170,7 +170,7 @@ def _forecast(model: Record, rules: Rules, row: Floats) -> bool:
             continue
         source, volume, mood = model.scales[own], model.open[VOLUME], model.open[MOOD]
         # What has departed does not move the expectation that it departs from.
-        level = volume.level[POSTS] if volume.is_open else source.level[POSTS]
+        level = volume.level[POSTS] if volume.is_open else _level(model, own, POSTS, width)
         posts = level * rhythm.exposure(model.rhythm, model.clock, model.clock + width)
         if posts < _FORECAST_POSTS and width < HOUR:
             continue
@@ -180,11 +180,19 @@ def _forecast(model: Record, rules: Rules, row: Floats) -> bool:
         row[0], row[1], row[2] = model.clock, width, posts
         # The square root of a count is close to normal.
         reach = _BAND / 2 * math.sqrt(1 + posts * scales.noise(model, rules, number, POSTS))
-        row[3], row[4] = max(math.sqrt(posts) - reach, 0) ** 2, (math.sqrt(posts) + reach) ** 2
-        score = mood.level[SCORE] if mood.is_open else source.level[SCORE]
+        row[3], row[4] = math.floor(max(math.sqrt(posts) - reach, 0) ** 2), (math.sqrt(posts) + reach) ** 2
+        score = mood.level[SCORE] if mood.is_open else _level(model, own, SCORE, width)
         reach = (
             _BAND * source.spread * math.sqrt(1 / max(posts, 1) + scales.noise(model, rules, number, SCORE))
         )
         row[5], row[6], row[7] = score, score - reach, score + reach
         return True
     return False
+
+
+@kernel
+def _level(model: Record, own: int, channel: int, width: float) -> float:
+    """On a thin topic one event fills the shorter scales with posts, and must not become what is expected."""
+    return float(
+        scales.middle_level(model, own, channel) if width == HOUR else model.scales[own].level[channel]
+    )
