@@ -157,7 +157,7 @@ def is_news(model: Record, number: int, signal: int, margin: float) -> bool:
     window_start, latest = scale.strides[scale.reach - 1, START], model.open[signal]
     # A wave needs time to crest: as long again as it took to be detected.
     crested = 2 * latest.detected_at - latest.since[START]
-    fresh = latest.sign * margin <= 0 or crested <= scale.strides[2 * scale.reach - 1, START]
+    fresh: bool = latest.sign * margin <= 0 or crested <= scale.strides[2 * scale.reach - 1, START]
     for other in range(number + 1):
         fresh &= model.scales[other].surprised_at[signal, way] < window_start
     scale.surprised_at[signal, way] = model.clock
@@ -222,9 +222,8 @@ def _evidence(departure: Record, rules: Rules, signal: int, level: float) -> flo
     shown = since[2 * posted] / since[2 * posted + 1]
     if not _moved(rules, signal, departure.sign, shown, departure.level[posted], departure.spread):
         return -math.inf
-    return departure.sign * surprise(
-        signal, since[2 * signal], since[2 * signal + 1], level, 0.0, departure.spread
-    )
+    deviations = surprise(signal, since[2 * signal], since[2 * signal + 1], level, 0.0, departure.spread)
+    return float(departure.sign * deviations)
 
 
 @kernel(error_model="numpy")

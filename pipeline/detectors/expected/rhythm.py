@@ -45,10 +45,15 @@ def _levels(people: Floats, exposure: Floats, today: int) -> Floats:
 
 
 def _factors(counts: Floats, fitted: Floats) -> Floats:
-    """Once is an event and twice is a rhythm, so each column's highest ratio is cut to its second."""
-    ratios = np.sort(counts / np.maximum(fitted, 1.0), axis=0)
-    second = np.maximum(ratios[-2], 1.0) * fitted
-    kept = np.minimum(counts, second + 2 * np.sqrt(second + 1))
+    """Once is an event and twice is a rhythm, so each column's extreme ratios are cut to the next ones.
+
+    A low that is all that has been seen stands, since it may be the first night or weekend.
+    """
+    ratios = counts / np.maximum(fitted, 1.0)
+    high = np.maximum(np.sort(ratios, axis=0)[-2], 1.0) * fitted
+    second_lowest = np.sort(np.where(fitted > 0, ratios, np.inf), axis=0)[1]
+    low = np.where(np.isfinite(second_lowest), np.minimum(second_lowest, 1.0), 0.0) * fitted
+    kept = np.clip(counts, low - 2 * np.sqrt(low + 1), high + 2 * np.sqrt(high + 1))
     return np.asarray((kept.sum(axis=0) + _TRUSTED_POSTS) / (fitted.sum(axis=0) + _TRUSTED_POSTS))
 
 
