@@ -28,8 +28,8 @@ from pipeline.jit import kernel
 _FEWEST_OPINIONS, _FEWEST_PEOPLE = 10, 4
 # Nobody closes for less than this.
 _LONG_SILENCE = MINUTE
-# What lasts a day and this many of its own windows is the new level. It must last a week where a day
-# usually has fewer posts than this.
+# What lasts a day and this many of its own windows is the new level. Where it would usually have had
+# fewer posts than this, it must last a week, or as long as all that went before it.
 _WINDOWS_TO_SETTLE, _POSTS_TO_SETTLE = 8, 200
 
 
@@ -247,8 +247,9 @@ def follow(model: Record, rules: Rules, signal: int, row: Floats, whole: bool) -
         departure.ended = 1
         return True
     lasted: float = departure.until - departure.since[START]
-    posts_due = departure.level[PEOPLE] * lasted
-    return lasted >= max(DAY if posts_due >= _POSTS_TO_SETTLE else WEEK, _WINDOWS_TO_SETTLE * window)
+    is_thin = departure.level[PEOPLE] * lasted < _POSTS_TO_SETTLE
+    patience = min(WEEK, model.seen - lasted) if is_thin else DAY
+    return bool(lasted >= max(DAY, patience, _WINDOWS_TO_SETTLE * window))
 
 
 @kernel

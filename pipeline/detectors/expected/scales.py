@@ -98,14 +98,13 @@ def middle_level(model: Record, first: int, channel: int) -> float:
 def noise(model: Record, rules: Rules, number: int, channel: int) -> float:
     """The variance of the wander: as a share of a rate, or in deviations of a score.
 
-    A scale that has seen little goes by the next shorter one.
+    A scale that has seen little goes by the next shorter one. For volume it takes that one's noise from
+    window to window, which a lasting step does not raise.
     """
     variance = rules.assumed_noise**2
     for other in range(number + 1):
-        learnt = model.scales[other].noise
-        variance = max(
-            (learnt[channel, 1] + _ASSUMED_STRIDES * variance) / (learnt[channel, 0] + _ASSUMED_STRIDES), 0.0
-        )
+        learnt = model.scales[other].noise[PEOPLE if channel == POSTS and other < number else channel]
+        variance = max((learnt[1] + _ASSUMED_STRIDES * variance) / (learnt[0] + _ASSUMED_STRIDES), 0.0)
     if channel % 2 == VOLUME and model.has_rhythm:
         window = model.scales[number].stride * model.scales[number].reach
         # At first the rhythm may be anything. Later it is as unsure as the few noisy weeks behind it.
