@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache, cached_property, update_wrapper
 from hashlib import sha256
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast, overload
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -68,6 +69,7 @@ def _imported_sources(module: str) -> list[bytes]:
         ):
             sources[name] = Path(path).read_bytes()
             imports = re.findall(r"^from ([\w.]+) import", sources[name].decode(), re.MULTILINE)
+            imports += [one.__name__ for one in vars(sys.modules[name]).values() if type(one) is ModuleType]
             waiting += filter(_has_kernels, imports)
     return sorted(sha256(source).digest() for name, source in sources.items() if name != module)
 
