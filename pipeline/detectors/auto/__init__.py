@@ -42,7 +42,7 @@ class Options(MethodOptions):
 
 
 def find(points: Points, options: Options, ceiling: Ceiling | None = None) -> list[Change]:
-    """The changes. On a trend, `before` is the mean that the old segment was heading for, within its data."""
+    """The changes. On a trend, `before` and `after` are the levels on either side of the break."""
     min_size = options.min_size or (3 if len(points) >= 6 else 2)
     if len(points) < max(4, 2 * min_size):
         return []

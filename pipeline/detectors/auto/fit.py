@@ -69,15 +69,20 @@ class Fit:
 
     def before_and_after(self, segment: int, column: int) -> tuple[float, float]:
         """The levels on each side of `segment`'s start. A trend is followed no further than its data went."""
-        start, (expected, seen) = self.starts[segment], self.expected_and_seen(segment)
+        start, sides = self.starts[segment], [segment - 1, segment]
         old = self.values[self.starts[segment - 1] : start, column]
         new = self.values[start : start + self.sizes[segment], column]
-        before = np.clip(expected[column], old.min(), old.max())
-        after = np.clip(seen[column], new.min(), new.max())
-        # Where a trend only levels off, noise would decide the direction. Its mean says which way it went.
-        if before != expected[column] and abs(after - before) < 2 * np.sqrt(self.variance[column]):
-            before = self.levels[segment - 1, column]
-        return float(before), float(after)
+        bounds = [old.min(), new.min()], [old.max(), new.max()]
+        levels = np.array(self.expected_and_seen(segment))[:, column]
+        if not old.min() <= levels[0] <= old.max():
+            to_break = (self.sizes[sides] - 1) / 2 * [1, -1]
+            levels = np.clip(self.levels[sides, column] + self.slopes[sides, column] * to_break, *bounds)
+            # Where a trend only bends, noise would decide the direction. The means say which way it went.
+            step = abs(self.slopes[sides, column]).max()
+            if abs(levels[1] - levels[0]) < step + 2 * np.sqrt(self.variance[column]):
+                levels = self.levels[sides, column]
+        before, after = np.clip(levels, *bounds).tolist()
+        return before, after
 
     @cached_property
     def _offsets(self) -> Floats:
