@@ -31,6 +31,18 @@ DAYS, POSTS_AN_HOUR, SUBJECTS, STRETCH, EVERY, GRACE = 240, 2, 10, 60, 3, 6 * HO
 # A planted word is drawn from those that this share of the stream's posts hold anyway.
 USUAL_SHARES = (0.002, 0.03)
 
+# Every row of every run must show its move: a quarter in volume, 0.03 in mood, or a subject's share doubling.
+UNSHOWN_MOVES = """
+    SELECT summary FROM changes
+    WHERE CASE signal || ' ' || direction
+        WHEN 'volume up' THEN volume_after > 1.25 * volume_before
+        WHEN 'volume down' THEN volume_before > 1.25 * volume_after
+        WHEN 'sentiment up' THEN sentiment_after - sentiment_before > 0.03
+        WHEN 'sentiment down' THEN sentiment_before - sentiment_after > 0.03
+        WHEN 'subject up' THEN change_id IN (SELECT change_id FROM subjects WHERE share > 2 * usual_share)
+    END IS NOT true
+"""
+
 
 @dataclass
 class Event:
@@ -62,6 +74,8 @@ def changes_in(posts, home, flags=(), *, reuse=False):
         if (done := subprocess.run(command, capture_output=True, text=True, check=False)).returncode:
             sys.exit(done.stderr)
     with duckdb.connect(str(home / "history.duckdb"), read_only=True) as con:
+        if wrong := con.sql(UNSHOWN_MOVES).fetchall():
+            raise AssertionError(f"In {posts}, these rows do not show the move that they announce: {wrong}")
         return con.sql("SELECT epoch(detected_at) AS detected, * FROM changes ORDER BY 1").pl().to_dicts()
 
 

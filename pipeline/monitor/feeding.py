@@ -22,6 +22,9 @@ from pipeline.warehouse.session import Connection
 
 # A set of sources that has not been seen for this many changes of sources starts afresh.
 VIEWS_KEPT = 4
+# A subject is compared with a past of which this much was seen by today's sources. With less, the words of
+# one source could double their share.
+SAME_SOURCES = 0.75
 
 
 @dataclass
@@ -101,6 +104,7 @@ class Feeder:
             view.online.append(watcher.state())
 
     def _has_same_sources(self, detection: Detection) -> bool:
-        """A source that joins brings its own words, which are no new subject."""
-        seen_by = [name for _, _, name in self.views.between(detection.before_from, detection.detected_at)]
-        return not seen_by or seen_by[0] == seen_by[-1]
+        """A source that comes or goes brings or takes its own words, which is no new subject."""
+        seen = list(self.views.between(detection.before_from, detection.detected_at))
+        same = sum(until - since for since, until, view in seen if view == seen[-1][2])
+        return same >= SAME_SOURCES * sum(until - since for since, until, _ in seen)

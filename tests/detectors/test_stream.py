@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -95,3 +96,9 @@ def test_offline_methods_and_changed_columns_are_refused():
     with pytest.raises(InputError, match="2 column"):
         stream.update([1, 2])
     assert stream.position == 1
+
+
+def test_a_burst_stream_saved_by_1_0_learns_again_and_keeps_its_place():
+    stream = Stream.restore(json.loads((Path(__file__).parent / "burst_state_1_0.json").read_text()))
+    (burst,) = stream.update(np.random.default_rng(0).poisson(np.repeat([50, 400], [100, 5])))
+    assert burst.index == 3 + 100

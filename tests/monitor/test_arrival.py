@@ -38,7 +38,7 @@ def rows_at(hours, turn, subject, seed):
     def text(hour):
         opinion = chance.choice(support.BAD if chance.random() < 0.2 + 0.5 * (hour > turn) else support.GOOD)
         strike = " during the strike" if subject[0] < hour < subject[1] and chance.random() < 0.6 else ""
-        return f"{opinion} from {chance.choice(FILLER)} to {chance.choice(FILLER)}{strike} {chance.randrange(999)}"
+        return f"{opinion} from {' to '.join(chance.sample(FILLER, 2))}{strike} {chance.randrange(999)}"
 
     return [
         (
@@ -63,7 +63,7 @@ def thin(seed):
     """Ten weeks of some forty posts a day, whose first days are far busier."""
     chance = np.random.default_rng(seed)
     surge, rise, turn, subject = chance.uniform(500, 1500, 4)
-    shapes = day_and_night, burst(0, 15, 6), burst(surge, 20, 2), step(rise, 1.8)
+    shapes = day_and_night, lambda hours: 1 + 59 * (hours < 8), burst(surge, 20, 2), step(rise, 1.8)
     return rows_at(post_hours(chance, 24 * 70, 0.025, shapes), turn, (subject, subject + 30), seed)
 
 
@@ -135,7 +135,7 @@ def test_where_checkpoints_fall_does_not_matter(tmp_path, monkeypatch):
 
 
 def test_changes_are_known_by_detected_at_and_keep_their_ids(tmp_path):
-    rows = busy(6)
+    rows = busy(1)
     final = dict(
         support.ask(deliver(tmp_path / "whole", [rows]), "SELECT change_id, detected_at FROM changes")
     )

@@ -40,7 +40,7 @@ def surprise(signal: int, amount: float, base: float, level: float, wander: floa
     if signal == MOOD:
         return (amount - due) / (spread * math.sqrt(base + wander * base**2))
     due, shape = max(due, 1e-3), 1 / max(wander, 1e-6)
-    half = amount * math.log(max(amount, 1e-9) * (due + shape) / (due * (amount + shape)))
+    half = amount * (math.log1p(shape / due) - math.log1p(shape / max(amount, 1e-9)))
     half -= shape * math.log((amount + shape) / (due + shape))
     return math.copysign(math.sqrt(max(2 * half, 0.0)), amount - due)
 
