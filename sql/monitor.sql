@@ -78,6 +78,7 @@ LIMIT $posts
 
 -- name: levels
 -- Posts a second and the mean score on each side of a change, and what was expected after its onset.
+-- The expected mood is that of the onset, since the change's own posts soon move it.
 -- Whole hours are read from the roll-ups, which outlive the posts.
 WITH pieces AS (
     SELECT change_id, side, hour, greatest(since, hour) AS since, least(until, hour + 3600) AS until
@@ -96,7 +97,7 @@ WITH pieces AS (
     GROUP BY change_id, side
 ), foretold AS (
     SELECT
-        change_id, posts / bin_seconds AS rate, score,
+        change_id, bin_start, posts / bin_seconds AS rate, score,
         least(until, grid_second(bin_start, 1) + bin_seconds) - greatest(since, grid_second(bin_start, 1)) AS seconds
     FROM pieces
     JOIN expected ON hour = grid_second(bin_start, 3600)
@@ -108,7 +109,7 @@ FROM (SELECT change_id, side, sum(until - since) AS seconds FROM stretches GROUP
 LEFT JOIN counted USING (change_id, side)
 GROUP BY change_id, side
 UNION ALL
-SELECT change_id, 'expected', exact_weighted_mean(rate * 3600, seconds) / 3600, exact_weighted_mean(score, seconds)
+SELECT change_id, 'expected', exact_weighted_mean(rate * 3600, seconds) / 3600, arg_min(score, bin_start)
 FROM foretold
 WHERE seconds > 0
 GROUP BY change_id

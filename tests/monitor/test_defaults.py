@@ -76,6 +76,14 @@ def test_a_burst_owns_its_decay_and_its_mood(decay):
         assert 2 + decay < change["end"] < 2 + 5 * decay
 
 
+def test_the_mood_of_a_long_burst_is_set_against_what_was_expected_before_it():
+    posts = conversation(
+        24 * 30, 0.03, step(600, 30), step(624, 1 / 30), mood=lambda h: -0.4 * (abs(h - 612) < 12)
+    )
+    change = changes(posts)[0]
+    assert (change["sentiment_before"], change["sentiment_after"]) == pytest.approx((0, -0.18), abs=0.06)
+
+
 def test_a_second_wave_is_a_second_change():
     found = changes(
         conversation(3, 400, lambda hours: burst(1, 5, 0.04)(hours) + burst(1.1, 6, 0.04)(hours) - 1)
