@@ -14,9 +14,6 @@ INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt 
 # Every Airflow task, and many a test, is a new process. Without bytecode each would start half a second later.
 unexport PYTHONDONTWRITEBYTECODE
 
-SAMPLE := import sys, pathlib; from pipeline.demo.conversation import generate, write_csv; \
-	write_csv(generate().posts, pathlib.Path(sys.argv[1]))
-
 # A file's tests stay in one process, so that its fixtures are built once. tests/conftest.py sets the order.
 pytest = $(BIN)/python -m pytest --numprocesses $(1) --dist loadfile --no-loadscope-reorder
 
@@ -71,7 +68,7 @@ $(INSTALLED):
 	@$(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib pipeline || true
 	@# One run compiles the inner loops, so that the user's first is as quick as the rest.
 	@rm -rf $(VENV)/warm-up && mkdir $(VENV)/warm-up
-	@$(BIN)/python -c '$(SAMPLE)' $(VENV)/warm-up/posts.csv
+	@$(BIN)/moodshift demo --save $(VENV)/warm-up/posts.csv
 	@$(call logged,$(BIN)/moodshift run --home $(VENV)/warm-up $(VENV)/warm-up/posts.csv)
 	@rm -rf $(VENV)/warm-up
 	@rm -f $(VENV)/installed-*
