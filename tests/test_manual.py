@@ -60,7 +60,7 @@ def test_the_tutorial(tmp_path):
 
 @pytest.mark.slow
 def test_the_readme_s_commands(tmp_path):
-    """Those that install, or run until they are stopped, are only parsed here. They have tests of their own."""
+    """Those that install, or run until stopped, are only parsed here. They have tests of their own."""
     write_posts(tmp_path / "posts.csv", conversation())
     script = "".join(blocks("README.md", "sh")).replace(". .venv/bin/activate", "")
     script = re.sub("(?m)^make ", f"make --dry-run -C {shlex.quote(str(ROOT))} ", script)

@@ -41,7 +41,7 @@ def _analyse_topic(context: Context, con: Connection, topic: StoredTopic) -> Non
     name, settings = topic.name, topic.settings
     floor = topic.frozen_before or EPOCH
     since = max(min(filter(None, (topic.stale_from, topic.watermark))), floor)
-    sight_changed_from = max(coverage.refresh(con, name, since), floor)
+    covered_anew_from = max(coverage.refresh(con, name, since), floor)
     bin_seconds = _bin_width(con, topic)
     if bin_seconds is None:
         run(con, "topics/mark_analysed", topic=name, since=None)
@@ -51,7 +51,7 @@ def _analyse_topic(context: Context, con: Connection, topic: StoredTopic) -> Non
         run(con, "bins/clear_other_width", topic=name)
         monitor.reset(con, settings, topic.frozen_before)
     binning.rebin(con, name, bin_seconds, since, keywords=bool(counted_keywords(settings.detectors)))
-    since = min(since, sight_changed_from)
+    since = min(since, covered_anew_from)
     if since == EPOCH:
         since = run(con, "topics/earliest", topic=name).fetchall()[0][0]
     if stored_topic(con, name).watermark is not None:
