@@ -190,3 +190,9 @@ def test_pieces_give_what_the_whole_does(tangled, cuts):
         subjects |= feed(state, piece)
     assert len(whole) > 2
     assert subjects == whole
+
+
+def test_a_word_that_the_regulars_always_use_never_rises():
+    chance = random.Random(0)
+    rows = [(key, time, f"user{chance.randrange(97)}", f"{text} tea") for key, time, _, text in talk(3000)]
+    assert terms(rows) == []

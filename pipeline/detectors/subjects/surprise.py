@@ -83,10 +83,10 @@ def surprises(posts: Posts, usual: Usual, *, fresh: int, gone: int) -> Surprises
 
     `gone` posts came before the first.
     """
-    people = np.where(posts.people < 0, -1, np.unique(posts.people, return_inverse=True)[1])
     earliest = np.maximum(
         np.arange(len(posts)) - int(REACH) + 1, posts.known.searchsorted(posts.known - LONGEST)
     )
+    people = posts.people.astype(np.int64)
     said = posts.bounds, posts.codes, people, posts.brief, posts.languages, posts.copies, posts.repeats
     settings = int(HELD), float(PEOPLE), float(CROWD), float(ALIKE), float(COPY), float(REPLIES)
     return Surprises(*_scan(*said, earliest, usual.uses, usual.totals, fresh, gone, *settings))
@@ -122,7 +122,6 @@ def _scan(
     # Running totals, laid out as `totals`: of all posts so far, and of those let go.
     said, let_go = np.zeros(len(totals), np.int64), np.zeros(len(totals), np.int64)
     words_before, posts_before = np.zeros(posts, np.int64), np.zeros(posts, np.int64)
-    heard = np.full(posts, -1)  # for each person, the last token for which they were counted
     surprise, usual_share, paired = np.zeros(tokens), np.zeros(tokens), np.zeros(tokens)
     since, spelt_alike = np.zeros(tokens, np.int64), np.zeros(tokens, np.int64)
 
@@ -178,16 +177,14 @@ def _scan(
             held[slot] += 0 if repeats[token] else weights[post]
             if post < fresh or handles[words[token]] >= held[slot]:  # a nickname
                 continue
-            other, uses, voiced, voices, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0, 0.0
+            other, voiced, voices, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0.0
             while other >= 0 and post_of[other] >= earliest[post] and voiced < most * _POST:
                 start = post_of[other]
                 if languages[start] != language:  # another word in the same slot
                     other = earlier[other]
                     continue
-                uses += 0 if repeats[other] else weights[start]
-                if people[start] < 0 or heard[people[start]] != token:
-                    if people[start] >= 0:
-                        heard[people[start]] = token
+                # Counted as the past is, or any word that the regulars keep using would seem to rise.
+                if not repeats[other]:
                     voiced, voices = voiced + weights[start], voices + 1
                     same_spelling += (codes[other] ^ codes[token]) & SPELT_WORD == 0 and not copies[start]
                     same_pair += (codes[other] ^ codes[token]) & PREVIOUS == 0 and not copies[start]
@@ -195,7 +192,7 @@ def _scan(
                 lately = words_before[start] - let_go[language]
                 if voices < fewest or lately <= 0:
                     continue
-                past, before = lately + totals[language], held[slot] - uses
+                past, before = lately + totals[language], held[slot] - voiced
                 # The higher of its long and its late rate: a word that stays is news only once.
                 past_uses = max(before + usual[slot], before * past / lately)
                 during = said[language] - words_before[start] + replies * _POST
