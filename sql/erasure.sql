@@ -53,9 +53,6 @@ USING (
 WHERE spellings.topic = rare.topic AND spellings.code = rare.code;
 
 -- name: expire_headlines
--- Other headlines are wording that several texts share. That of a reposted text is its opening.
-CREATE OR REPLACE TEMP MACRO unquoted(line) AS regexp_replace(line, 'Reposted: “.*”', 'Many reposts of one text', 'g');
-
 CREATE OR REPLACE TEMP TABLE quoting AS
 SELECT change_id
 FROM explanations
@@ -103,10 +100,16 @@ WHERE topic = $topic AND least(posted_at, rejected_at) < $before
 
 -- name: last_good_changes
 UPDATE last_good SET headline = NULL, summary = NULL, terms = NULL
-WHERE (topic, change_id) NOT IN (SELECT (topic, change_id) FROM untouched_changes)
+WHERE (topic, change_id) NOT IN (SELECT (topic, change_id) FROM untouched_changes);
+
+UPDATE last_good SET headline = unquoted(headline)
+WHERE (topic, change_id) IN (SELECT (topic, change_id) FROM untouched_changes WHERE text_expired);
 
 -- name: last_good_explanations
-DELETE FROM last_good WHERE (topic, change_id) NOT IN (SELECT (topic, change_id) FROM untouched_changes)
+DELETE FROM last_good WHERE (topic, change_id) NOT IN (SELECT (topic, change_id) FROM untouched_changes);
+
+UPDATE last_good SET stories = [struct_update(story, headline := unquoted(story.headline)) FOR story IN stories]
+WHERE (topic, change_id) IN (SELECT (topic, change_id) FROM untouched_changes WHERE text_expired);
 
 -- name: last_good_posts
 -- Nothing is shown that the warehouse has let go of, for whatever reason.
@@ -228,7 +231,7 @@ SELECT EXISTS (FROM stale_digests)
 
 -- name: untouched_changes
 CREATE OR REPLACE TEMP TABLE untouched_changes AS
-SELECT DISTINCT topic, published.change_id
+SELECT DISTINCT topic, published.change_id, published.started_at < text_expired_before AS text_expired
 FROM previous.changes AS published
 JOIN topics USING (topic)
 LEFT JOIN changes USING (topic, change_id)

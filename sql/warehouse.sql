@@ -13,6 +13,9 @@ CREATE TEMP MACRO exact_weighted_mean(value, weight) AS
 -- A message without the cells that it quotes.
 CREATE TEMP MACRO without_values(message) AS regexp_replace(message, '(?s)(^|\s)["''“].*["''”]', '\1…');
 
+-- Other headlines are wording that several texts share. That of a reposted text is its opening.
+CREATE TEMP MACRO unquoted(line) AS regexp_replace(line, 'Reposted: “.*”', 'Many reposts of one text', 'g');
+
 CREATE TEMP MACRO binned_posts(name, width, since, until) AS TABLE
 SELECT to_timestamp(second) AS bin_start, * EXCLUDE (second)
 FROM (

@@ -39,8 +39,8 @@ def later(monkeypatch, days):
     set_clock(monkeypatch, clock.now() + timedelta(days=days))
 
 
-def burst(posts, text, at=ROWS[900][1]):
-    return [(f"b{n}", at, f"zqauthor{n}", text.format(n)) for n in range(posts)]
+def burst(posts, text, at):
+    return [(f"b{n} {at}", at, f"zqauthor{n}", text.format(n)) for n in range(posts)]
 
 
 def forget(home, rows):
@@ -67,9 +67,10 @@ def test_only_files_loaded_under_a_limit_are_deleted(home, monkeypatch):
 @pytest.mark.parametrize("how", ["forget", "keep_text"])
 def test_a_held_topic_loses_its_text_too(home, how):
     configure(home, "[topics.t]\n")
-    chorus = burst(60, "awful day, zqshared is out, says zqsecret{}")
+    chorus = burst(60, "awful day, zqshared is out, says zqsecret{}", ROWS[900][1])
+    chorus += burst(100, "RT @zqauthor: a bad week, and my zqsecret is out", ROWS[1300][1])
     run_rows(home, [*ROWS, *chorus])
-    assert "history.duckdb quotes" in holders(home, "zqsecret")
+    assert {"history.duckdb quotes", "history.duckdb changes"} <= set(holders(home, "zqsecret"))
     shown = one(home, "SELECT count(*) FROM changes")
     limit = "1d" if how == "keep_text" else "forever"
     configure(home, f'[topics.t]\nkeep_text = "{limit}"\n{BLOCKING_CHECK}')

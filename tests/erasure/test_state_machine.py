@@ -17,6 +17,7 @@ from pipeline.clock import EPOCH
 from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.warehouse.backups import list_backups
+from pipeline.warehouse.session import connect
 from tests.alerts.webhook import Webhook
 from tests.erasure.model import Model
 from tests.erasure.posts import FIRST_DAY, Row, generate_day
@@ -29,9 +30,12 @@ STEPS = [
     *("load", "load", "load", "late", "late", "unload", "unload", "forget", "forget", "forget"),
     *("retain", "retain", "block", "restore", "recompute"),
 ]
+# Its walk forgets and expires while the topic is held, restores after that, and goes on once posts have gone.
+FIRST_SEED = 10643
 FIRST_DAYS = 5
-# Days of keep_text and of keep_posts, as each night tightens them.
+# Days of keep_text, and of keep_posts and keep_bins, as each night tightens them.
 LIMITS = [(4, None), (2, 4)]
+GO_WITH_BINS = ("bins", "expected", "subjects")
 WITHOUT_SUBJECTS = {
     "bins": "* FROM bins WHERE bin_start",
     "rollups": "* FROM rollups WHERE bin_start",
@@ -183,7 +187,7 @@ class Walk:
     @contextmanager
     def run(self, refusal=None):
         """Under the present settings. Only a blocking check, or the `refusal`, may make it fail."""
-        limits = {"keep_text": self.keep_text, "keep_posts": self.keep_posts}
+        limits = {"keep_text": self.keep_text, "keep_posts": self.keep_posts, "keep_bins": self.keep_posts}
         lines = [
             self.settings(),
             *(f'{key} = "{days}d"' for key, days in limits.items() if days),
@@ -252,8 +256,8 @@ class Walk:
         compared = WITHOUT_SUBJECTS if model.forgotten_too_late else FIGURES
         if all(post in model.texts for post in model.counted):
             compared = compared | WORDS
-        expected = read(fresh, compared, since)
-        for name, rows in read(self.home, compared, since).items():
+        expected = read(fresh, compared, since, model.expired_before)
+        for name, rows in read(self.home, compared, since, model.expired_before).items():
             assert rows == expected[name], name
 
     def fresh_home(self):
@@ -273,11 +277,16 @@ class Walk:
         return self.fresh_homes[key]
 
 
-def read(home, queries, since=EPOCH):
-    return {name: ask(home, f"SELECT {query} >= '{since}' ORDER BY ALL") for name, query in queries.items()}
+def read(home, queries, since=EPOCH, bins_from=EPOCH):
+    starts = dict.fromkeys(queries, since) | dict.fromkeys(GO_WITH_BINS, max(since, bins_from))
+    with connect(home.history, read_only=True) as con:
+        return {
+            name: con.execute(f"SELECT {query} >= '{starts[name]}' ORDER BY ALL").fetchall()
+            for name, query in queries.items()
+        }
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("MOODSHIFT_WALKS", "1"))))
+@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + int(os.environ.get("MOODSHIFT_WALKS", "1"))))
 def test_nothing_is_lost_invented_or_left_behind(home, monkeypatch, serve, seed):
     walk = Walk(home, seed, monkeypatch, serve(Webhook))
     for step in ["start", *walk.chance.sample(STEPS, len(STEPS))]:
