@@ -153,7 +153,8 @@ DELETE FROM cusum_curves WHERE topic = $topic AND bin_start < $before;
 UPDATE seams SET seam = $since WHERE topic = $topic AND seam > $since
 
 -- name: reset
-DELETE FROM checkpoints WHERE topic = $topic
+DELETE FROM checkpoints WHERE topic = $topic;
+DELETE FROM expected WHERE topic = $topic AND bin_start = $at;
 
 -- name: rewind
 DELETE FROM checkpoints WHERE topic = $topic AND saved_for > $at;

@@ -53,7 +53,7 @@ def reset(con: Connection, topic: Topic, since: datetime | None) -> None:
     at = to_seconds(since) if since else LONG_AGO
     reopen(con, topic, to_moment(at))
     _rewind(con, topic.name, at, at)
-    run(con, "monitor/reset", topic=topic.name)
+    run(con, "monitor/reset", topic=topic.name, at=to_moment(at))
     run(con, "monitor/drop_withdrawn", topic=topic.name)
 
 
