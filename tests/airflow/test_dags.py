@@ -81,7 +81,7 @@ def test_schedules_come_from_the_settings(parsed, settings, hourly, nightly):
 def test_only_pulling_and_scoring_run_outside_the_pool(parsed, dag_id):
     dag = parsed["none"][dag_id]
     outside = {name for name, task in dag["tasks"].items() if task["pool"] != WAREHOUSE_POOL}
-    assert outside == ({"pull", "regroup", "score"} if dag_id == HOURLY else set())
+    assert outside == {HOURLY: {"pull", "regroup", "score"}, NIGHTLY: set(), RECOMPUTE: {"score"}}[dag_id]
     assert (dag["catchup"], dag["max_active_runs"]) == (False, 1)
 
 

@@ -19,7 +19,7 @@ from pipeline.stages.context import Context
 from pipeline.stages.in_process import pull_and_analyse
 from pipeline.warehouse import session
 from pipeline.warehouse.publishing import publish_history
-from pipeline.warehouse.writer import open_warehouse
+from pipeline.warehouse.writer import kept_open, open_warehouse
 
 BLOCKING_CHECK = """
 [[topics.t.quality.expectations]]
@@ -39,12 +39,14 @@ def command(home, *arguments):
 def load_afresh(home, path, forgotten_ids=()):
     """The history to compare with. It needs no checks of its results, and no report."""
     settings, topic = with_topic(home, load_settings(home), None, {}, new=True)
-    with open_warehouse(home) as con:
-        forgetting.forget(con, forgetting.Request(None, forgotten_ids, ()))
-    pull_and_analyse(Context(home, settings, "afresh", topic), [path])
-    with open_warehouse(home) as con:
-        session.run(con, "topics/mark_checked", topic=topic)
-        publish_history(con, home)
+    with kept_open(home):
+        if forgotten_ids:
+            with open_warehouse(home) as con:
+                forgetting.forget(con, forgetting.Request(None, forgotten_ids, ()))
+        pull_and_analyse(Context(home, settings, "afresh", topic), [path])
+        with open_warehouse(home) as con:
+            session.run(con, "topics/mark_checked", topic=topic)
+            publish_history(con, home)
 
 
 def days_ago(days):
@@ -86,7 +88,7 @@ def holders(home, text, skipping=()):
 @lru_cache(maxsize=500)
 def _traces(path, _version):
     """As bytes, which finds deleted rows too, and as rows, which sees through compression."""
-    texts = [("", path.read_bytes().decode("latin-1"))]
+    texts = [("", path.read_bytes().replace(bytes(4096), b"\0").decode("latin-1"))]
     if path.suffix == ".duckdb":
         with duckdb.connect(str(path), read_only=True) as con:
             tables = [table for (table,) in con.execute("SELECT table_name FROM duckdb_tables()").fetchall()]

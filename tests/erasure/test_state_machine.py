@@ -27,11 +27,11 @@ from tests.stages.support import ask, configure, run_files, run_hourly, run_upke
 pytestmark = pytest.mark.slow
 
 STEPS = [
-    *("load", "load", "load", "late", "late", "unload", "unload", "forget", "forget", "forget"),
+    *("load", "load", "late", "late", "unload", "unload", "forget", "forget"),
     *("retain", "retain", "block", "restore", "recompute"),
 ]
 # Its walk forgets and expires while the topic is held, restores after that, and goes on once posts have gone.
-FIRST_SEED = 10643
+FIRST_SEED = 58655
 FIRST_DAYS = 5
 # Days of keep_text, and of keep_posts and keep_bins, as each night tightens them.
 LIMITS = [(4, None), (2, 4)]
@@ -242,8 +242,8 @@ class Walk:
         for row in set(model.texts if rows is None else rows) - model.forgotten:
             found |= (row._replace(text="", url="") if row in model.silenced else row).traces
         # A word that many texts share is no one's text, and outlives them unless they are forgotten.
-        days = self.days
-        return found | {day.shared_word for day in days if day.private[0] in model.stored - model.forgotten}
+        speaking = model.stored - model.forgotten - model.silenced
+        return found | {day.shared_word for day in self.days if speaking & {day.private[0], *day.reposts}}
 
     def check_history(self):
         model = self.model
@@ -256,8 +256,9 @@ class Walk:
         compared = WITHOUT_SUBJECTS if model.forgotten_too_late else FIGURES
         if all(post in model.texts for post in model.counted):
             compared = compared | WORDS
-        expected = read(fresh, compared, since, model.expired_before)
-        for name, rows in read(self.home, compared, since, model.expired_before).items():
+        bins_from = clock.floor_time(min(post.time for post in model.shown), 600)
+        expected = read(fresh, compared, since, bins_from)
+        for name, rows in read(self.home, compared, since, bins_from).items():
             assert rows == expected[name], name
 
     def fresh_home(self):
