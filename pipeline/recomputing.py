@@ -127,8 +127,8 @@ def _needs_text(stored: StoredTopic, recipe: Recipe, changed: dict[str, str]) ->
 
 
 def _last_without_text(con: Connection, topic: str, start: datetime | None) -> datetime | None:
-    last: datetime | None
-    [(last,)] = run(con, "recompute/last_without_text", topic=topic, since=start or EPOCH).fetchall()
+    rows = run(con, "recompute/last_without_text", topic=topic, since=start or EPOCH).fetchall()
+    last: datetime | None = rows[0][0]
     return last
 
 
@@ -154,7 +154,7 @@ def _slices(con: Connection, plan: Plan) -> list[tuple[datetime, datetime]]:
 
 
 def _posts(con: Connection, plan: Plan, since: datetime, until: datetime) -> pl.DataFrame:
-    return query(
+    posts: pl.DataFrame = query(
         con,
         "recompute/posts",
         topic=plan.stored.name,
@@ -164,6 +164,7 @@ def _posts(con: Connection, plan: Plan, since: datetime, until: datetime) -> pl.
         # Stars with no text must not stay among another scorer's scores.
         even_without_text="scorer" in plan.changed and bool(plan.stored.settings.extra_columns),
     ).pl()
+    return posts
 
 
 def _rescore(con: Connection, plan: Plan, scored: pl.DataFrame | None, progress: Progress) -> None:

@@ -81,16 +81,16 @@ def _topic_and_range() -> tuple[str, str | None, str | None]:
 @task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def stage_texts() -> list[Job]:
     """Share out the stored texts that a model must score again."""
-    with _this_run() as run:
-        return stages.stage_texts(*run, *_topic_and_range())
+    with _this_run() as (home, run_id):
+        return stages.stage_texts(home, run_id, *_topic_and_range())
 
 
 # With no model to run, `score` is skipped.
 @task(trigger_rule=TriggerRule.NONE_FAILED, pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)
 def recompute() -> None:
     """Apply the topic's present settings to the range in the run's parameters."""
-    with _this_run() as run:
-        stages.recompute(*run, *_topic_and_range())
+    with _this_run() as (home, run_id):
+        stages.recompute(home, run_id, *_topic_and_range())
 
 
 @task(pool=WAREHOUSE_POOL, queue=WAREHOUSE_QUEUE)

@@ -47,7 +47,9 @@ def check(
     rows = [("", "settings", place.settings.name, "ok", found)]
     faults: list[Exception] = []
     staging = shown_location(settings.staging or place.staging.name)
-    trials = [("", ("staging", staging, lambda: Staging(place, settings.staging).probe()))]
+    trials: list[tuple[str, Trial]] = [
+        ("", ("staging", staging, lambda: Staging(place, settings.staging).probe()))
+    ]
     for chosen in [topics[topic]] if topic else topics.values():
         trials += [(chosen.name, trial) for trial in _trials(place, chosen, send)]
     for owner, (part, name, attempt) in trials:

@@ -65,7 +65,7 @@ class Cells:
 
     @cached_property
     def pauses(self) -> Ints:
-        return self.start[1:] - self.end[:-1]
+        return np.asarray(self.start[1:] - self.end[:-1], np.int64)
 
     def between(self, since: Ints, until: Ints) -> Ints:
         first, after = np.searchsorted(self.start, since), np.searchsorted(self.end, until, "right")
@@ -195,7 +195,8 @@ def _open_share(cells: Cells, since: Ints, until: Ints) -> Floats:
     """The share of hours with a post, from a week before each stretch to a week after it."""
     hours = np.unique(np.concatenate([cells.start, cells.end - 1]) // HOUR)
     first, last = np.maximum((since - WEEK) // HOUR, hours[0]), np.minimum((until + WEEK) // HOUR, hours[-1])
-    return (np.searchsorted(hours, last, "right") - np.searchsorted(hours, first)) / (last - first + 1)
+    with_posts = np.searchsorted(hours, last, "right") - np.searchsorted(hours, first)
+    return np.asarray(with_posts / (last - first + 1), np.float64)
 
 
 def _quantile(values: Floats, share: float, fewest: int | Ints) -> Floats:

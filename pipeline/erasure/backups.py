@@ -13,7 +13,7 @@ from pipeline.errors import MoodshiftError
 from pipeline.home import Home
 from pipeline.warehouse import backups
 from pipeline.warehouse.migrations import migrate, refuse_newer
-from pipeline.warehouse.session import Connection, connect, run, transaction
+from pipeline.warehouse.session import Connection, connect, query, run, transaction
 from pipeline.warehouse.writer import resources
 
 log = logging.getLogger(__name__)
@@ -50,7 +50,7 @@ def requests_so_far(home: Home) -> list[pl.DataFrame]:
             try:
                 found.append(forgetting.requests(con))
             except duckdb.CatalogException:
-                found.append(run(con, "forget/requests_of_first_release").pl())
+                found.append(query(con, "forget/requests_of_first_release").pl())
     return [requests for requests in found if requests.height]
 
 

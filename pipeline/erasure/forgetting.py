@@ -64,7 +64,8 @@ def forget(con: Connection, request: Request) -> Found:
 
 def requests(con: Connection) -> pl.DataFrame:
     """The hashes of all that this database has been told to forget."""
-    return query(con, "forget/requests").pl()
+    known: pl.DataFrame = query(con, "forget/requests").pl()
+    return known
 
 
 def honour(con: Connection, earlier: pl.DataFrame) -> None:
