@@ -69,7 +69,7 @@ class Cells:
 
     def between(self, since: Ints, until: Ints) -> Ints:
         first, after = np.searchsorted(self.start, since), np.searchsorted(self.end, until, "right")
-        return np.maximum(self.running[after] - self.running[first], 0)
+        return np.asarray(np.maximum(self.running[after] - self.running[first], 0), np.int64)
 
     def flank(self, since: Ints, until: Ints) -> Ints:
         """The posts in as long a time, up to a week, on the busier side of each stretch."""

@@ -38,7 +38,9 @@ def _are_a_posts(fields: list[str]) -> bool:
 
 
 def _has_replies(cells: pl.Series) -> bool:
-    lists = cells.filter(cells.str.contains(_LIST)).head(10) if names.is_reply_list(cells.name) else []
+    if not names.is_reply_list(cells.name):
+        return False
+    lists = cells.filter(cells.str.contains(_LIST)).head(10)
     keys = [key for cell in lists for key in _KEY.findall(cell)]
     return _are_a_posts(keys)
 
