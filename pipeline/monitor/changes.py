@@ -68,9 +68,11 @@ def _lead(members: list[Detection]) -> Detection:
     A subject leads only where neither volume nor mood moved with it.
     """
     first = members[0]
-    slack = max(NEAR * first.step, first.delay)
     by_kind: dict[str, Detection] = {}
     for member in sorted(members, key=lambda one: not one.is_followed):
+        # Scores are noisy, so a move in mood may be dated well before the words that brought it.
+        is_loose = first.kind == SUBJECT and member.kind == "sentiment"
+        slack = max(NEAR * first.step, first.delay, member.delay // 2 if is_loose else 0)
         at_onset = first.started_at - slack <= member.started_at < first.detected_at
         if at_onset and not is_return(member, members):
             by_kind.setdefault(member.kind, member)

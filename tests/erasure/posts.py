@@ -51,7 +51,9 @@ def generate_day(number, seed):
     def times(count, since, minutes):
         return sorted(since + timedelta(seconds=chance.randrange(1, minutes * 60)) for _ in range(count))
 
-    steady = [post(time) for time in times(200, start, 1440)]
+    # The walk's clock runs on from 01:00. A post of that hour might expire in the middle of a step.
+    # With a post at midnight, a file of what retention leaves covers the same time as the home still does.
+    steady = [post(time) for time in [start, *times(200, start, 1440)] if time.hour != 1]
     onset, word = start + timedelta(hours=chance.randrange(3, 20)), f"zqshared{number + 10}"
     if number % 2:
         private = [post(onset, f"dreadful news, my {word} is out")]

@@ -68,9 +68,10 @@ def test_only_files_loaded_under_a_limit_are_deleted(home, monkeypatch):
 def test_a_held_topic_loses_its_text_too(home, how):
     configure(home, "[topics.t]\n")
     chorus = burst(60, "awful day, zqshared is out, says zqsecret{}", ROWS[900][1])
-    chorus += burst(100, "RT @zqauthor: a bad week, and my zqsecret is out", ROWS[1300][1])
+    chorus += burst(100, "RT @zqauthor: a bad week, and my zqviral is out", ROWS[1300][1])
     run_rows(home, [*ROWS, *chorus])
-    assert {"history.duckdb quotes", "history.duckdb changes"} <= set(holders(home, "zqsecret"))
+    assert "history.duckdb quotes" in holders(home, "zqsecret")
+    assert "history.duckdb changes" in holders(home, "zqviral is out")
     shown = one(home, "SELECT count(*) FROM changes")
     limit = "1d" if how == "keep_text" else "forever"
     configure(home, f'[topics.t]\nkeep_text = "{limit}"\n{BLOCKING_CHECK}')
@@ -78,7 +79,7 @@ def test_a_held_topic_loses_its_text_too(home, how):
         run_rows(home, conversation(minutes=1, seed=1))
     with pytest.raises(MoodshiftError, match="held back"):
         forget(home, chorus) if how == "forget" else run_upkeep(home)
-    assert holders(home, "zqsecret") == holders(home, "zqauthor") == []
+    assert holders(home, "zqsecret") == holders(home, "zqviral is out") == holders(home, "zqauthor") == []
     # Words that many share are no one post's text, and outlive keep_text.
     assert bool(holders(home, "zqshared")) == (how == "keep_text")
     assert one(home, "SELECT count(*) FROM changes") == shown
