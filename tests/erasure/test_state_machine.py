@@ -118,6 +118,8 @@ class Walk:
 
     def retain(self):
         self.keep_text, self.keep_posts = next(self.limits)
+        # Posts wait for the night after their results have passed the checks.
+        is_held = self.blocked_steps or ask(self.home, "FROM held_topics")
         with self.backing_up():
             with self.run():
                 run_upkeep(self.home, f"night {self.runs}")
@@ -127,7 +129,7 @@ class Walk:
                 [(expired, frozen)] = con.execute(
                     "SELECT expired_before, frozen_before FROM topics"
                 ).fetchall()
-            if self.keep_posts and not self.blocked_steps:
+            if self.keep_posts and not is_held:
                 due = clock.floor_time(clock.now() - timedelta(days=self.keep_posts), 86400)
                 assert FIRST_DAY < expired <= due
             self.model.expired_before, self.model.frozen_before = expired or EPOCH, frozen or EPOCH
@@ -145,6 +147,8 @@ class Walk:
         if self.keep_text:
             self.model.expire_text(clock.now() - timedelta(days=self.keep_text))
         self.check_text()
+        if not ask(self.home, "FROM held_topics"):
+            self.published = read(self.home, FIGURES)
         self.read_inbox()
 
     def recompute(self):
@@ -242,7 +246,7 @@ class Walk:
         for row in set(model.texts if rows is None else rows) - model.forgotten:
             found |= (row._replace(text="", url="") if row in model.silenced else row).traces
         # A word that many texts share is no one's text, and outlives them unless they are forgotten.
-        speaking = model.stored - model.forgotten - model.silenced
+        speaking = set(model.stored if rows is None else rows) - model.forgotten - model.silenced
         return found | {day.shared_word for day in self.days if speaking & {day.private[0], *day.reposts}}
 
     def check_history(self):
