@@ -61,8 +61,8 @@ class Recipe:
         return posts.with_columns(pl.col(name).fill_null(scores[name]) for name in MEASURES)
 
     def language_advice(self, posts: pl.DataFrame) -> str | None:
-        """Which setting would score those of `posts` that are on the topic, but in another language."""
-        sample = posts.select("text", "lang").gather_every(max(posts.height // _ADVICE_SAMPLE, 1))
+        """Which setting would score what `apply` found to be on the topic, but in another language."""
+        sample = posts.select("text", "lang", "kept").gather_every(max(posts.height // _ADVICE_SAMPLE, 1))
         return language_advice(sample.filter(self._on_topic(sample)), self.scorer, self.topic.lang)
 
     def _filtered(self, posts: pl.DataFrame) -> pl.DataFrame:

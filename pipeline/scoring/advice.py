@@ -14,12 +14,12 @@ _MANY, _MOST = 0.15, 0.5
 
 
 def language_advice(posts: pl.DataFrame, scorer: Scorer, lang: str = "any") -> str | None:
-    """For `posts` (text and lang) as they are before the language filter."""
+    """For `posts`: text, lang and, unless `lang` is "any", whether the language filter `kept` each."""
     posts = posts.filter(pl.col("text").is_not_null())
     posts = posts.gather_every(max(len(posts) // _SAMPLE, 1))
     if len(posts) < _ENOUGH:
         return None
-    kept = in_language(posts["text"], posts["lang"], lang)
+    kept = posts["kept"] if lang != "any" else pl.repeat(True, len(posts), eager=True)
     dropped = posts.filter(~kept)
     # English is the default. Whoever chose another language means to drop the rest, unless it is most.
     if len(dropped) >= (_MANY if lang == "en" else _MOST) * len(posts):
@@ -28,9 +28,11 @@ def language_advice(posts: pl.DataFrame, scorer: Scorer, lang: str = "any") -> s
             f"about {len(dropped) / len(posts):.0%} of the posts are not in {language_name(lang)}"
             f"{_chiefly(dropped)}, and are filtered out. To score them, {_spelled(settings)}."
         )
+    if lang == "en" or not scorer.english_only:
+        return None
     posts = posts.filter(kept)
     unread = posts.filter(~in_language(posts["text"], posts["lang"], "en"))
-    if scorer.english_only and len(unread) >= _MANY * len(posts):
+    if len(unread) >= _MANY * len(posts):
         return (
             f"about {len(unread) / len(posts):.0%} of the posts are not in English{_chiefly(unread)}, "
             f"which is all that {scorer.name} reads. To score them, {_spelled({'scorer': 'neural'})}."

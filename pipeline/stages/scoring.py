@@ -47,11 +47,11 @@ def score_part(batch: Batch, recipe: Recipe, number: int, posts: pl.DataFrame) -
         recipe.scorer.prepare()
     except InputError as error:  # no fault of this batch, which must wait for the model
         raise MoodshiftError(str(error)) from error
-    name = recipe.topic.name
+    name, posts = recipe.topic.name, recipe.apply(with_keys(posts))
     if number == 0 and name not in _advised_topics and (advice := recipe.language_advice(posts)):
         _advised_topics.add(name)
         log.warning("%s: %s", name, advice)
-    scored = recipe.apply(with_keys(posts)).with_columns(
+    scored = posts.with_columns(
         # A filtered post's keys help to judge the id column. Its words are of no further use.
         *(pl.when("kept").then(name).alias(name) for name in ("id", "author", "text", "url")),
         has_id=pl.col("id").is_not_null(),

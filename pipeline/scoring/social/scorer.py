@@ -1,6 +1,7 @@
 """The default scorer: a lexicon, and rules for how people post."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -9,7 +10,7 @@ from pipeline.scoring.base import Scorer, Scores, by_sign
 from pipeline.scoring.cleaning import prose
 from pipeline.scoring.edition import NEWEST_EDITION
 from pipeline.scoring.social import lexicon
-from pipeline.scoring.social.index import index_of
+from pipeline.scoring.social.index import Index, index_of
 from pipeline.scoring.social.rules import add_up
 from pipeline.scoring.tokens import tokenise
 
@@ -22,7 +23,12 @@ NEUTRAL_BAND = 0.24
 class Social(Scorer):
     def __init__(self, words: Mapping[str, float], rules: int = NEWEST_EDITION.social_rules) -> None:
         super().__init__("social", words, "".join(lexicon.own_sources(rules)))
-        self._index = index_of(lexicon.entries(words, rules))
+        self._entries = lexicon.entries(words, rules)
+
+    @cached_property
+    def _index(self) -> Index:
+        """Takes a second, which a stage that only wants the fingerprint need not spend."""
+        return index_of(self._entries)
 
     def _score(self, texts: pl.Series) -> Scores:
         totals, known = np.empty(len(texts)), np.empty(len(texts), np.bool_)

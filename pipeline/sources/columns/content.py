@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from pipeline.sources.columns.time import time_share
+from pipeline.sources.columns.time import are_times
 from pipeline.sources.records.pieces import PACKED
 from pipeline.sources.records.rows import share
 
@@ -27,7 +27,7 @@ def has_words(values: pl.Series) -> bool:
     worded = cells.str.contains(r"[^\d\s.,+-]") & (
         ~cells.str.contains(_NOT_WORDS) | cells.str.contains(PACKED)
     )
-    return share(worded) > 0.3 and time_share(cells) < 0.5
+    return share(worded) > 0.3 and not are_times(cells)
 
 
 def is_prose(values: pl.Series) -> bool:

@@ -11,7 +11,7 @@ import polars as pl
 from pipeline.errors import InputError
 from pipeline.sources import names
 from pipeline.sources.columns.roles import Columns, is_sentiment140, snowflakes
-from pipeline.sources.columns.time import TimeColumns, has_clock, only_time, time_share, with_clock
+from pipeline.sources.columns.time import TimeColumns, are_times, has_clock, only_time, time_share, with_clock
 from pipeline.sources.options import ReadOptions
 from pipeline.sources.records.rows import Table, share
 
@@ -124,4 +124,4 @@ def _text_candidates(sample: pl.DataFrame, free: list[str]) -> list[str]:
 
 def _is_prose(values: pl.Series) -> bool:
     wordy = values.str.contains(r"\pL\S*\s+\S+\s+\S*\pL|[\p{Han}\p{Hiragana}\p{Thai}]{4}")
-    return share(wordy) > 0.3 and time_share(values) < 0.5
+    return share(wordy) > 0.3 and not are_times(values)

@@ -20,6 +20,8 @@ from pipeline.zones import find_zone
 _CLOCK_ONLY = (
     r"(?i)^\s*\d{1,2}[:.]\d\d(?:[:.]\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:[a-z]{1,5}|[+-][\d:]+)?\s*$"
 )
+# At most a weekday, a month and "of" come before a time's first digit.
+_TIME_LIKE = r"^\W*(?:\S+\s+){0,3}\S*\d"
 _RECENT = [int(datetime(year, 1, 1, tzinfo=UTC).timestamp()) * SECOND for year in (1990, 2040)]
 _WRITTEN = names.vocabulary(
     "created create creation published publish publication posted submit submitted submission sent taken",
@@ -194,6 +196,11 @@ def time_share(values: pl.Series, by_content: bool = False) -> float:
     recent = filled.str.contains(convincing).to_numpy() & (moments > _RECENT[0]) & (moments < _RECENT[1])
     readable = np.where(number, recent, (moments != MISSING) | stamps.unknown_zone)
     return float(readable.mean()) if len(filled) else 0.0
+
+
+def are_times(values: pl.Series) -> bool:
+    """Whether half of the filled cells are. Prose is told at a glance, and is slow to try as times."""
+    return share(values.drop_nulls().head(200).str.contains(_TIME_LIKE)) >= 0.5 and time_share(values) >= 0.5
 
 
 def has_clock(values: pl.Series) -> bool:
