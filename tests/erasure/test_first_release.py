@@ -37,7 +37,7 @@ def test_its_batches_can_be_unloaded(home, caplog, duplicates, left):
     command(home, "unload", "inbox/trains/1.csv", "--yes")
     assert one(home, "SELECT count(*) FROM posts WHERE topic = 'trains'") == left
     assert ("again.csv may also have delivered up to 100" in caplog.text) == (not left)
-    assert only("private", kept(home)) == only("private", RECORDED)
+    assert only("private", kept(home, RECORDED)) == only("private", RECORDED)
 
 
 def test_forgetting_reaches_its_backups_and_the_changes_that_it_found(home):
@@ -50,7 +50,7 @@ def test_forgetting_reaches_its_backups_and_the_changes_that_it_found(home):
     assert only("trains", RECORDED)["changes"]
     assert ask(home, "FROM changes WHERE topic = 'trains' AND signal = 'sentiment'") == []
     assert one(home, "SELECT posts FROM topics WHERE topic = 'trains'") == len(trains()) - len(sour_day)
-    assert only("private", kept(home)) == only("private", RECORDED)
+    assert only("private", kept(home, RECORDED)) == only("private", RECORDED)
 
 
 def test_a_command_about_one_topic_brings_the_others_up_to_date_too(home, capsys):
@@ -66,10 +66,10 @@ def test_a_command_about_one_topic_brings_the_others_up_to_date_too(home, capsys
     command(home, "changes")
     assert "trains" in capsys.readouterr().out
     command(home, "run", "--topic", "private")
-    assert kept(home) == RECORDED
+    assert kept(home, RECORDED) == RECORDED
     assert ask(home, "FROM held_topics") == ask(home, "FROM changes WHERE headline IS NULL") == []
 
 
 def test_dropping_a_topic_leaves_the_other_whole(home):
     command(home, "drop", "--topic", "private", "--yes")
-    assert kept(home) == only("trains", RECORDED)
+    assert kept(home, RECORDED) == only("trains", RECORDED)

@@ -48,6 +48,9 @@ KEPT = {
     "batches": "topic, source, rows_read, stored, duplicate, filtered, rejected",
     "rejects": "topic, line, content",
     "states": "topic, state, epoch(started_at), days",
+    "subjects": "topic, epoch(started_at), terms, posts, change_id",
+    "expected": "topic, bin_seconds, count(*), round(sum(posts), 3)",
+    "changes JOIN explanations USING (topic, change_id)": "change_id, headline, importance, stories::VARCHAR",
 }
 
 
@@ -55,12 +58,17 @@ def trains():
     return conversation(minutes=DAYS * 1440, rate=1, turn=15 * 1440)[::4]
 
 
-def kept(home):
+def strike():
+    """A subject, on the tenth day."""
+    return [
+        (f"s{n}", (START + timedelta(days=10, minutes=3 * n)).isoformat(), f"striker{n}", f"{text} strike")
+        for n, (*_, text) in enumerate(trains()[:60])
+    ]
+
+
+def kept(home, names=KEPT):
     """What a later release must still show."""
-    tables = {
-        name: ask(home, f"SELECT {shown} FROM {name} GROUP BY ALL ORDER BY ALL")
-        for name, shown in KEPT.items()
-    }
+    tables = {name: ask(home, f"SELECT {KEPT[name]} FROM {name} GROUP BY ALL ORDER BY ALL") for name in names}
     return json.loads(json.dumps(tables))
 
 
@@ -70,7 +78,7 @@ def main():
     with tempfile.TemporaryDirectory() as temporary:
         home = Home(Path(temporary))
         configure(home, SETTINGS)
-        write_posts(home.inbox("trains") / "1.csv", [*trains(), ("x", "never", "a", "a bad row")])
+        write_posts(home.inbox("trains") / "1.csv", [*trains(), *strike(), ("x", "never", "a", "a bad row")])
         write_posts(home.inbox("private") / "1.csv", conversation(start=START + timedelta(days=1)))
         run_hourly(home, "hourly.1")
         stages.begin(home, "nightly.1", "nightly")

@@ -28,7 +28,7 @@ def unpack(release, folder):
 def test_a_released_home_opens_whole_and_carries_on(release, tmp_path):
     home, recorded = unpack(release, tmp_path), json.loads((release / "history.json").read_text())
     run_hourly(home, "opened")
-    assert kept(home) == recorded
+    assert kept(home, recorded) == recorded
     assert all(recorded.values())
 
     happier = conversation(minutes=1440, rate=1, turn=9999, start=START + timedelta(days=DAYS), seed=1)[::4]
