@@ -86,6 +86,11 @@ class LocalAirflow:
             "API__HOST": LOOPBACK,
             **json.loads((self.folder / "secrets.json").read_text(encoding="utf-8")),
         }
+        if "%" in str(self.folder):
+            # Airflow then fails to fill in its default folders, and logs to wherever it was started.
+            logs = self.folder / "logs"
+            options["LOGGING__BASE_LOG_FOLDER"] = str(logs)
+            options["LOGGING__DAG_PROCESSOR_CHILD_PROCESS_LOG_DIRECTORY"] = str(logs / "dag_processor")
         if port:
             options["API__PORT"] = str(port)
             options["API__BASE_URL"] = f"http://{LOOPBACK}:{port}"

@@ -140,6 +140,7 @@ def test_a_file_in_the_inbox_becomes_changes_in_the_history(up, first_run, story
     # Its words show within minutes. That the mood fell takes longer, and the second run finds it.
     assert changes_near(up.home, story["prices"]) == [("subject", "up")]
     assert "brand" in (up.home.reports / "index.html").read_text()
+    assert list(up.home.path.glob(f"airflow/logs/dag_id={HOURLY}/*/task_id=load/*.log"))
 
 
 def test_its_only_listening_socket_is_on_loopback(up, first_run):
