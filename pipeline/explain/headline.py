@@ -84,8 +84,10 @@ class Wording:
         """What each word adds to a phrase. A word of a pair is worth half the pair, if that is more."""
         worth: dict[str, float] = {}
         for term in terms:
-            for word in term.words:
-                worth[word] = max(worth.get(word, 0), term.rank / len(term.words))
+            # In "firefox 75" it is the number that tells. The name would lend its half to any other version.
+            telling = term.words[-1:] if term.words[-1][0].isdigit() else term.words
+            for word in telling:
+                worth[word] = max(worth.get(word, 0), term.rank / len(telling))
         keys = self._side.corpus.keys
         by_number = np.zeros(len(keys))
         numbers = self._side.corpus.numbers(list(worth))

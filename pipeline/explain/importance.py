@@ -33,9 +33,9 @@ def importance_of(change: Change, own: Side, usual: Side, sample: Sample, told: 
         return round(LULL_WEIGHT * change.extra * usually * counted_part, 1)
     behind = _people_behind(own)
     people = change.extra * _mean(behind[told] if told.any() else behind)
-    if change.signal == "subject" and told.any():
-        # Other talk may have grown at the same time.
-        people = min(people, change.posts * _mean(behind * told))
+    if change.subject:
+        # Other talk may have grown at the same time, and is weighed in a change of its own.
+        people *= min(change.subject["posts"] / max(change.extra, 1), 1)
     if change.signal == "volume":
         # What is left once the ordinary talk is taken out, which shows a bot that adds to it.
         added = change.posts * _mean(behind) - (change.posts - change.extra) * usually

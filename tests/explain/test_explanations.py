@@ -167,6 +167,12 @@ def test_patches_and_other_names_of_one_thing_are_one_story():
     ]
 
 
+def test_the_headline_names_the_version_that_most_speak_of():
+    usual = talk(600, False, ["{} {} Firefox {}"])
+    new = talk(100, True, ["{} {}, Firefox 128, {}"]) + talk(100, True, ["Firefox 115.13.0, {}, Firefox 128"])
+    assert with_news(usual, new, talk(30, True, ["{} {}, Firefox 115.13.0"]))["headline"] == "Firefox 128"
+
+
 def test_each_story_has_its_share_its_mood_and_its_posts():
     why = with_news(talk(300, True, OUTAGE), talk(100, True, REFUNDS))
     outage_story, refunds = why["stories"]
