@@ -49,8 +49,13 @@ class Recipe:
 
     def apply(self, posts: pl.DataFrame) -> pl.DataFrame:
         """`posts` (with text, lang and the scorer's column), plus kept, the measures, known and keywords."""
-        posts = self._filtered(posts)
-        return posts.with_columns(self._scores(posts, pl.col("kept")))
+        read = ["text", "lang", *([extra_column(self.scorer.column)] if self.scorer.column else [])]
+        # Reposts are often a third of a batch, and are read once.
+        firsts = posts.select(read).with_row_index().select(pl.col("index").first().over(read)).to_series()
+        rows = firsts.unique().sort()
+        distinct = self._filtered(posts.select(read)[rows])
+        found = distinct.with_columns(self._scores(distinct, pl.col("kept"))).drop(read)
+        return posts.with_columns(found[rows.search_sorted(firsts)])
 
     def apply_again(self, posts: pl.DataFrame) -> pl.DataFrame:
         """As `apply`, for stored posts. Those that come with measures keep them."""

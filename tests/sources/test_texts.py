@@ -21,6 +21,8 @@ def text_of(write, written):
         ("<div>One</div><div>Two &lt;b&gt;</div>", "One\n\nTwo <b>"),
         ("<b>a</b> < b and I <3 it", "a < b and I <3 it"),
         ("It isnâ€™t good ðŸ˜¡", "It isn’t good 😡"),
+        ("doppelt: cafÃƒÂ©", "doppelt: café"),
+        ("non so perché……", "non so perché……"),
         ("trÃ¨s bon cafÃ©", "très bon café"),
         ("It isnÃ¢â‚¬â„¢t good", "It isn’t good"),
         ("Ð¿Ñ\x80Ð¸Ð²ÐµÑ\x82", "привет"),

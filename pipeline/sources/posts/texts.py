@@ -41,6 +41,8 @@ _KNOWN_TAG = re.compile(
 _BREAK_IN_SENTENCE = r"(\p{Ll}) ?<(?i:br)\s*/?> ?(\p{Ll})"
 # The first byte of a UTF-8 sequence and the next, as Latin-1 or cp1252 shows them.
 _MISREAD = "[\u00c2-\u00f4][\u0080-\u00bf€‚ƒ„…†‡ˆ‰Š‹ŒŽ‘’“”•–—˜™š›œžŸ]"
+# "perché……" and "AMANHÃ…" would be UTF-8 too, by chance. These come only from misreading.
+_NEVER_TYPED = re.compile("[\x80-\x9f]|â€|ðŸ|[a-z][ÂÃ]")
 _AS_BYTES = {
     ord(shown): byte for byte in range(128, 160) if (shown := bytes([byte]).decode("cp1252", "ignore"))
 }
@@ -75,13 +77,12 @@ def repaired(texts: pl.Series) -> pl.Series:
 
 
 def _repair(text: str) -> str:
-    # ftfy is slow, and the common case is plain: the whole text was misread, once. One pair of letters can
-    # be UTF-8 by chance, unless it holds a control character, which no one types.
-    with suppress(UnicodeError):
-        mended = text.translate(_AS_BYTES).encode("latin-1").decode()
-        is_sure = len(mended) < len(text) - 1 or re.search("[\x80-\x9f]", text)
-        if is_sure and not re.search(_MISREAD, mended):
-            return mended
+    # ftfy is slow, and the common case is plain: the whole text was misread, once.
+    if _NEVER_TYPED.search(text):
+        with suppress(UnicodeError):
+            mended = text.translate(_AS_BYTES).encode("latin-1").decode()
+            if not re.search(_MISREAD, mended):
+                return mended
     from ftfy import fix_encoding
 
     return fix_encoding(text)
