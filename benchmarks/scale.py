@@ -86,22 +86,15 @@ class Rows:
     data: Path
 
     def million(self):
-        from textblob import TextBlob
-
-        sample = self._texts.sample(TEXTBLOB_SAMPLE, seed=0).to_list()
-        _ = TextBlob("loads the lexicon").sentiment
-        started = time.perf_counter()
-        for text in sample:
-            _ = TextBlob(text).sentiment
-        loop = (time.perf_counter() - started) * 1e6 / len(sample)
-        report(f"A TextBlob loop over 1 million posts (from {TEXTBLOB_SAMPLE:,})", Cost(loop))
-        report("1 million posts", self._million, f"{loop / self._million.seconds:.1f} times as fast")
+        loop, million = self._loop_and_million
+        report(f"A TextBlob loop over 1 million posts (from {TEXTBLOB_SAMPLE:,})", loop)
+        report("1 million posts", million, f"{loop.seconds / million.seconds:.1f} times as fast")
 
     def ten_million(self):
-        empty, home = self._small, self.folder / "ten"
+        empty, (_, million), home = self._small, self._loop_and_million, self.folder / "ten"
         ten = moodshift(home, "run", write_posts(self.folder / "posts.csv", self._texts, 0, 10_000_000))
         size = (home / "warehouse.duckdb").stat().st_size / 1e6
-        ratio = f"{ten.seconds / self._million.seconds:.1f} times 1 million; {size:,.0f} MB on disk"
+        ratio = f"{ten.seconds / million.seconds:.1f} times 1 million; {size:,.0f} MB on disk"
         report("10 million posts", ten, ratio)
         more = moodshift(home, "run", self._ten_thousand)
         report(
@@ -194,10 +187,13 @@ class Rows:
         return moodshift(self.folder / "small", "run", self._ten_thousand)
 
     @cached_property
-    def _million(self):
+    def _loop_and_million(self):
+        """The medians of three turns each, since a shared machine's speed drifts."""
         _ = self._ten_thousand
         posts = write_posts(self.folder / "million.csv", self._texts, 0, 1_000_000)
-        return moodshift(self.folder / "million", "run", posts)
+        sample = self._texts.sample(TEXTBLOB_SAMPLE, seed=0).to_list()
+        turns = [(_textblob(sample), moodshift(self.folder / f"million{n}", "run", posts)) for n in range(3)]
+        return [middle(costs) for costs in zip(*turns, strict=True)]
 
     @cached_property
     def _topics_home(self):
@@ -205,6 +201,16 @@ class Rows:
         _deliver(home, self._texts, 0)
         moodshift(home, "run")
         return home
+
+
+def _textblob(sample):
+    from textblob import TextBlob
+
+    _ = TextBlob("loads the lexicon").sentiment
+    started = time.perf_counter()
+    for text in sample:
+        _ = TextBlob(text).sentiment
+    return Cost((time.perf_counter() - started) * 1e6 / len(sample))
 
 
 def _deliver(home, texts, number):
