@@ -177,33 +177,33 @@ def _scan(
             held[slot] += 0 if repeats[token] else weights[post]
             if post < fresh or handles[words[token]] >= held[slot]:  # a nickname
                 continue
-            other, voiced, voices, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0.0
-            while other >= 0 and post_of[other] >= earliest[post] and voiced < most * _POST:
+            other, used, users, same_spelling, same_pair, best = token, 0, 0, 0, 0, 0.0
+            while other >= 0 and post_of[other] >= earliest[post] and used < most * _POST:
                 start = post_of[other]
                 if languages[start] != language:  # another word in the same slot
                     other = earlier[other]
                     continue
                 # Counted as the past is, or any word that the regulars keep using would seem to rise.
                 if not repeats[other]:
-                    voiced, voices = voiced + weights[start], voices + 1
+                    used, users = used + weights[start], users + 1
                     same_spelling += (codes[other] ^ codes[token]) & SPELT_WORD == 0 and not copies[start]
                     same_pair += (codes[other] ^ codes[token]) & PREVIOUS == 0 and not copies[start]
                 other = earlier[other]
                 lately = words_before[start] - let_go[language]
-                if voices < fewest or lately <= 0:
+                if users < fewest or lately <= 0:
                     continue
-                past, before = lately + totals[language], held[slot] - voiced
+                past, before = lately + totals[language], held[slot] - used
                 # The higher of its long and its late rate: a word that stays is news only once.
                 past_uses = max(before + usual[slot], before * past / lately)
                 during = said[language] - words_before[start] + replies * _POST
-                now = voiced - _POST  # the first use only marks where the rise began
+                now = used - _POST  # the first use only marks where the rise began
                 if now * past <= _LEAST_RISE * past_uses * during:
                     continue
                 evidence = _likelihood_ratio(now / _POST, past_uses / _POST, during / (during + past))
                 if evidence > best:
                     best, since[token] = evidence, start
                     usual_share[token] = past_uses / (posts_before[start] - let_go[-1] + totals[-1])
-                    paired[token] = same_pair / voices if same_pair >= SPELT_ALIKE else 0.0
+                    paired[token] = same_pair / users if same_pair >= SPELT_ALIKE else 0.0
             if same_spelling >= SPELT_ALIKE:
                 surprise[token], spelt_alike[token] = best, same_spelling
     return post_of, slots, surprise, since, usual_share, spelt_alike, paired
