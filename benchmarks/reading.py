@@ -1,6 +1,6 @@
 """How fast files are read, and in how much memory, beside pandas: `python -m benchmarks.reading`.
 
-Each reading runs in a process of its own. Imports are not timed.
+Each reading runs in a process of its own, and the best of three counts. Imports are not timed.
 """
 
 import json
@@ -101,7 +101,7 @@ def measure_here(reader, path):
 
 def measure(reader, path):
     command = [sys.executable, "-m", "benchmarks.reading", reader, str(path)]
-    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    return min(json.loads(subprocess.run(command, capture_output=True, check=True).stdout) for _ in range(3))
 
 
 def main():
