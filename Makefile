@@ -8,8 +8,8 @@ PREFERRED := import ensurepip, sys; sys.exit(not (3, 11) <= sys.version_info < (
 PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11 python; do \
 	$$name -c '$(PREFERRED)' 2>/dev/null && echo $$name && exit; done; echo python3)
 
-# Named after the pins and this folder, so that only new pins or a moved checkout install again.
-INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt | cksum))
+# Named after the pins and this folder, so that only new pins, a new version or a moved checkout install again.
+INSTALLED := $(VENV)/installed-$(firstword $(shell pwd | cat - requirements.txt pyproject.toml | cksum))
 
 # Every Airflow task, and many a test, is a new process. Without bytecode each would start half a second later.
 unexport PYTHONDONTWRITEBYTECODE

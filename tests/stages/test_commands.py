@@ -3,6 +3,7 @@ import io
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -123,6 +124,11 @@ def test_init_writes_settings_whose_examples_are_valid_and_overwrites_nothing(ho
     )
     assert len(load_settings(home).topics['my "brand"'].sources) == 2
     assert moodshift("init").returncode == 2
+
+
+def test_the_version_is_one_whose_home_was_recorded(moodshift):
+    done = moodshift("--version")
+    assert (Path(__file__).parents[1] / "releases" / done.stdout.strip() / "history.json").exists()
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["changes"], ["status"], ["sql", "SELECT 1"]])
