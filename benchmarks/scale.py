@@ -6,6 +6,7 @@ With no ROW it measures all of them. Times are wall-clock, so keep the machine q
 import argparse
 import json
 import os
+import resource
 import shutil
 import statistics
 import subprocess
@@ -67,7 +68,10 @@ def moodshift(home, *arguments):
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(said)
-    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    # A child's peak starts from its parent's, so one that is no higher says nothing.
+    is_own = usage.ru_maxrss > resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = usage.ru_maxrss / 1024 if is_own else None
+    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, megabytes)
 
 
 def middle(costs):
