@@ -113,6 +113,7 @@ def test_an_alert_waits_for_its_variable_to_be_set(desk, hook, monkeypatch):
     assert home.deliver() == [] and summaries(hook) == ["a"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keys", "expected"),
     [
@@ -234,6 +235,7 @@ def test_two_runs_at_once_send_once_and_leave_the_warehouse_free(desk, hook):
     assert summaries(hook) == ["a", "b"]
 
 
+@pytest.mark.slow
 def test_a_run_killed_while_sending_loses_nothing_and_repeats_nothing(desk, hook):
     home = desk()
     home.queue(home.change("a", 90), home.change("b", 60), home.change("c"))

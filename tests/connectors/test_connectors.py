@@ -107,6 +107,7 @@ def test_a_batch_of_old_posts_does_not_end_a_mastodon_listing(connect, network):
     assert len(puller.stored) == 345 and puller.covers(server.timer.now() - timedelta(seconds=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", [Mastodon, Pleroma])
 @pytest.mark.parametrize("minutes", [5, 60])
 def test_time_is_covered_once_a_late_queue_has_delivered_it(connect, network, minutes):

@@ -65,6 +65,7 @@ def test_a_pull_that_breaks_off_is_finished_by_the_next(connect, wire):
     puller.assert_complete()
 
 
+@pytest.mark.slow
 def test_a_stream_that_stalls_or_is_silent_or_gone_covers_nothing_more(connect, wire, monkeypatch):
     monkeypatch.setattr(jetstream, "QUIET_SECONDS", 0.2)
     server, puller = connect(wire, timeout="1s", max_wait="0s")
@@ -179,6 +180,7 @@ def test_the_probe_says_what_came(connect, wire, tmp_path):
         probe(make_source(type="jetstream", url=f"{server.url}/wrong"), sessions=tmp_path)
 
 
+@pytest.mark.slow
 def test_nothing_is_lost_whatever_goes_wrong(connect, wire):
     dice = random.Random(wire.path)
     server, puller = connect(wire)

@@ -26,6 +26,7 @@ def test_each_run_takes_up_where_the_last_ended(connect, network):
     assert server.logins <= 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_in_the_middle_costs_nothing(connect, network, fault):
     server, puller = connect(network)
@@ -37,6 +38,7 @@ def test_a_fault_in_the_middle_costs_nothing(connect, network, fault):
     puller.assert_complete()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["503", "html", "drop", "429", Answer({"unexpected": 1})])
 def test_a_pull_that_breaks_off_is_finished_by_the_next(connect, network, fault):
     server, puller = connect(network)
@@ -184,6 +186,7 @@ def test_no_secret_is_logged_or_kept_in_the_cursor(connect, network, caplog):
     assert all(path.stat().st_mode & 0o077 == 0 for path in puller.sessions.parent.glob("sessions/**/*"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_nothing_is_lost_or_doubled_whatever_goes_wrong(connect, network, seed):
     dice = random.Random(seed)

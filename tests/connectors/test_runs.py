@@ -90,6 +90,7 @@ def test_five_sources_lose_and_double_nothing_while_one_fails(serve, run, tmp_pa
     assert servers[0].logins == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("others", [[], [Bluesky]])
 def test_time_that_was_not_seen_is_not_covered_and_is_no_change(serve, run_at, tmp_path, others):
     """During an outage, more is posted than Reddit's listing holds. The rate never changes."""

@@ -105,6 +105,7 @@ def stored_holes(deliveries):
     return con.execute("SELECT since, until FROM gaps ORDER BY since").fetchall()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_holes_do_not_depend_on_how_the_files_were_cut_or_ordered(seed):
     """A year is longer than a run looks back."""

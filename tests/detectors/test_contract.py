@@ -38,6 +38,7 @@ def tolerance(method):
     return 7 if method == "stad" else 0
 
 
+@pytest.mark.slow
 @every_method
 def test_finds_a_step(method):
     (change,) = detect(counts((210, 40), (140, 160)), method)
@@ -50,6 +51,7 @@ def test_finds_a_step(method):
         assert change.index <= change.detected_index < 240
 
 
+@pytest.mark.slow
 @every_method
 def test_stays_quiet_without_one(method):
     seeds = range(2 if method == "stad" else 20)
@@ -101,6 +103,7 @@ def test_survives_flat_stretches(method):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", LEVELS)
 @pytest.mark.parametrize(("unit", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e12), (1e-3, -1e8), (7, 0)])
 def test_ignores_unit_and_offset(method, unit, offset):
@@ -148,6 +151,7 @@ def test_sees_a_fall(method):
     assert (change.index, change.direction) == (200, "down")
 
 
+@pytest.mark.slow
 @pointwise
 def test_one_shift_is_one_change(method):
     (change,) = detect(wobbling((1000, 0.9), (1000, 0.5)), method)

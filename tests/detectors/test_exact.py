@@ -64,6 +64,7 @@ def tables(longest):
     return st.builds(make_table, st.integers(0, 10**6), st.integers(2, longest), st.integers(1, 2), grains)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", COSTS)
 @settings(max_examples=60)
 @given(

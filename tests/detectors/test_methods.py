@@ -78,6 +78,7 @@ def test_cusum_sees_a_series_go_dead():
     assert indices(np.append(noisy((500, 5)), np.zeros(40)), "cusum") == [500]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cusum", "ocpd", "ocpd+"])
 @pytest.mark.parametrize("position", [5, 100])
 def test_an_outlier_neither_alarms_nor_deafens(method, position):
@@ -86,6 +87,7 @@ def test_an_outlier_neither_alarms_nor_deafens(method, position):
     assert indices(values, method) == [200]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("background", [np.full(40, 0.1), wobbling((40, 0))], ids=["flat", "wobbling"])
 @pytest.mark.parametrize("outlier", [7.3, -1e9, 1e30])
 def test_edivisive_takes_a_lone_outlier_for_no_change(background, outlier):
@@ -213,6 +215,7 @@ def test_wales_belgium_is_close_to_the_paper(shared, method, options, published)
     assert score.f1 >= published - 0.04
 
 
+@pytest.mark.slow
 def test_a_method_loads_no_other_and_needs_no_writable_cache():
     script = """
 import sys

@@ -23,6 +23,7 @@ def test_same_indices_as_r(case):
     assert [change.index for change in changes] == case["changes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE["bcp_posterior"])
 def test_bcp_posterior_is_close_to_r(name):
     ours = posterior(REFERENCE["series"][name], iterations=10_000)

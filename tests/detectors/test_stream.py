@@ -44,6 +44,7 @@ def settled(changes):
     return sorted({change.index: change for change in changes}.values(), key=lambda change: change.index)
 
 
+@pytest.mark.slow
 @online
 @settings(max_examples=20)
 @given(seed=st.integers(0, 10**6), columns=st.integers(1, 2), cuts=st.lists(st.integers(0, 1500), max_size=8))
@@ -55,6 +56,7 @@ def test_cutting_and_resuming_changes_nothing(method, options, seed, columns, cu
     assert cut_state == whole_state
 
 
+@pytest.mark.slow
 @online
 def test_resuming_at_every_point_and_never_looking_ahead(method, options):
     values = np.random.default_rng(1).poisson(np.repeat([30, 150, 30], [70, 40, 40])).astype(float)
@@ -69,6 +71,7 @@ def test_resuming_at_every_point_and_never_looking_ahead(method, options):
     assert changes or "warm_up" in options
 
 
+@pytest.mark.slow
 @online
 def test_state_stays_bounded(method, options):
     random, stream, sizes = np.random.default_rng(0), Stream(method, **options), []

@@ -67,6 +67,7 @@ def test_says_what_happened_how_much_and_why():
     assert (why["note"], [story["share"] for story in why["stories"]]) == (None, [1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("templates", "headline"),
     [
@@ -313,6 +314,7 @@ def test_a_few_authors_are_noted_but_not_named():
     assert why["note"] == "Most of it comes from 3 authors (62% of the posts)."
 
 
+@pytest.mark.slow
 def test_importance_counts_people_how_many_more_and_how_negative():
     cheerful = ["{} great launch {} {}", "wonderful launch at {} {} {}"]
     kinds = [

@@ -23,6 +23,7 @@ def found(method, signals, **options):
     return near, warehouse.table("detections")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", [name for name in METHODS if name != "stad"])
 def test_every_method_on_all_signals_together(method):
     signals = ["volume", "keyword:awful"] if METHODS[method].counts else ALL_SIGNALS
@@ -31,12 +32,14 @@ def test_every_method_on_all_signals_together(method):
     assert detections["window_start"].is_null().all() == METHODS[method].online
 
 
+@pytest.mark.slow
 def test_stad_runs_on_windows():
     pytest.importorskip("jax")
     warehouse = Warehouse(bin="15s", detectors=["stad"]).load(conversation(1, 200, step(0.6, 4)))
     assert any(abs(change["hour"] - 0.6) < 0.05 for change in warehouse.changes())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["cusum", "pelt"])
 @pytest.mark.parametrize(
     ("signal", "moved", "kind"),
@@ -86,6 +89,7 @@ def test_the_defaults_are_the_detectors_that_a_list_can_name():
         assert plain.table(table).equals(named.table(table))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("listed", "said"),
     [

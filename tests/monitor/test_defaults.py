@@ -37,6 +37,7 @@ def at(hours):
     return START + timedelta(hours=hours)
 
 
+@pytest.mark.slow
 @rates
 @pytest.mark.parametrize(("factor", "direction"), [(2.5, "up"), (0.4, "down")])
 def test_a_step_in_volume(per_minute, hours, factor, direction):
@@ -47,6 +48,7 @@ def test_a_step_in_volume(per_minute, hours, factor, direction):
     assert change["volume_after"] == pytest.approx(per_minute * factor, rel=0.25)
 
 
+@pytest.mark.slow
 @rates
 @pytest.mark.parametrize(("shift", "direction"), [(0.6, "up"), (-0.6, "down")])
 def test_a_step_in_mood_at_steady_volume(per_minute, hours, shift, direction):
@@ -64,6 +66,7 @@ def test_a_quarter_of_a_standard_deviation_is_placed_within_three_minutes(seed):
     assert change["hour"] == pytest.approx(turn, abs=3 / 60)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("decay", [0.05, 0.2, 0.5])
 def test_a_burst_owns_its_decay_and_its_mood(decay):
     surge = burst(2, 8, decay)
@@ -91,6 +94,7 @@ def test_a_second_wave_is_a_second_change():
     assert [change["hour"] for change in found] == pytest.approx([1, 1.1], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("factor", "direction"), [(3, "up"), (0.3, "down")])
 @pytest.mark.parametrize("end", [2.5, 4])
 def test_a_spell_is_one_change_with_an_end(factor, direction, end):
@@ -109,6 +113,7 @@ def test_forty_posts_in_an_hour_on_a_quiet_topic_are_reported_in_that_hour():
     assert change["end"] == pytest.approx(801, abs=0.2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bin_width", ["15s", "1h", "1d"])
 def test_the_bin_does_not_matter(bin_width):
     posts = conversation(
@@ -118,6 +123,7 @@ def test_the_bin_does_not_matter(bin_width):
     assert changes(posts, bin=bin_width) == found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("days_open", [7, 5])
 def test_nights_and_weekends_with_no_posts_are_rhythm(days_open):
     def open_hours(hours):
@@ -161,6 +167,7 @@ def test_many_people_reposting_one_text_is_going_viral():
     assert (*kinds([change]), change["detectors"]) == (("volume", "up"), ["burst"])
 
 
+@pytest.mark.slow
 def test_bursts_that_come_every_day_become_ordinary_unless_more_alarms_are_allowed():
     hours = [24 * day + 3 + 2.5 * day for day in range(8)]
     bursts = [burst(hour, 5, 0.2) for hour in hours]
@@ -172,6 +179,7 @@ def test_bursts_that_come_every_day_become_ordinary_unless_more_alarms_are_allow
     assert eager == pytest.approx([*hours, 193], abs=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marked", [True, False], ids=["reposts", "pasted"])
 @pytest.mark.parametrize("per_minute", [20, 200])
 def test_one_much_copied_text_is_not_a_change_of_mood(marked, per_minute):
@@ -192,6 +200,7 @@ def test_a_few_stock_phrases_do_carry_mood():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("shape", "noise"), [(day_and_night, 0), (steep_mornings, 0), (quiet_weekends, 0.3)])
 def test_rhythm_and_noise_raise_far_fewer_than_one_alarm_a_week(shape, noise):
     streams = ((20, 4), (2, 14), (0.5, 21), (0.07, 28))
@@ -205,12 +214,14 @@ def test_a_step_at_the_same_time_every_day_is_learnt():
     assert [change["hour"] for change in found] == pytest.approx([7.5], abs=0.1)
 
 
+@pytest.mark.slow
 def test_fewer_false_alarms_means_a_higher_bar():
     posts = conversation(24 * 3, 10, *(burst(hour, 2.2, 0.15) for hour in range(3, 72, 5)))
     counts = [len(changes(posts, false_alarms=rate)) for rate in ("1/hour", "1/week", "1/10y")]
     assert counts[0] > counts[1] > counts[2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("shape", "mood", "kind"),
     [(step(562, 1.35), None, ("volume", "up")), (step(562, 0.7), None, ("volume", "down")),
@@ -271,12 +282,14 @@ def test_a_source_that_comes_and_goes_is_not_a_change():
     assert (spell["hour"], spell["end"]) == (2, 4)
 
 
+@pytest.mark.slow
 def test_years_of_near_silence_and_then_a_crowd():
     crowd = scored(np.random.default_rng(1), np.linspace(100_000, 100_000.2, 600))
     (change,) = changes(pl.concat([sparse_conversation(100_000, 300), crowd]), bin="15s")
     assert (change["direction"], change["hour"]) == ("up", 100_000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("per_minute", "width"), [(5000, 15), (25, 30), (13, 60), (3, 300), (0.07, 3600), (0.002, 86_400)]
 )
@@ -284,6 +297,7 @@ def test_the_bin_suits_the_rate(per_minute, width):
     assert Warehouse().load(sparse_conversation(2000 / per_minute / 60, 2000)).width == width
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("grain", "width"), [("1m", 60), ("10m", 1800), ("1d", 86_400)])
 def test_bins_are_no_finer_than_the_timestamps(grain, width):
     posts = sparse_conversation(*((200, 50_000) if grain == "1d" else (5, 50_000)))

@@ -15,6 +15,7 @@ def at(hours):
     return START + timedelta(hours=hours)
 
 
+@pytest.mark.slow
 def test_a_run_carries_on_from_saved_state_without_the_old_posts():
     posts = conversation(8, 30, mood=lambda hours: -0.6 * (hours > 7))
     early = pl.col("posted_at") < at(7.03)
@@ -28,6 +29,7 @@ def test_a_run_carries_on_from_saved_state_without_the_old_posts():
     assert "cusum" in warehouse.changes()[0]["detectors"]
 
 
+@pytest.mark.slow
 def test_many_short_runs_keep_few_checkpoints_and_the_same_changes():
     posts, warehouse = conversation(1, 100, burst(0.6, 5, 0.03)), Warehouse(bin="15s")
     for minute in range(30, 60):
@@ -58,6 +60,7 @@ def test_after_a_reset_the_seam_is_no_change_and_earlier_changes_stay():
     assert not any(len(warehouse.table(name)) for name in tables)
 
 
+@pytest.mark.slow
 def test_pruning_leaves_a_checkpoint_at_the_cut_for_a_late_post():
     posts, seen = conversation(24 * 5, 1, burst(100, 8, 1)), {"feed": [(START, at(24 * 5))]}
     late = pl.col("posted_at").is_between(at(80), at(102)) & (pl.col("key") % 2 == 0)

@@ -24,6 +24,7 @@ def unpack(release, folder):
     return Home(folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 def test_a_released_home_opens_whole_and_carries_on(release, tmp_path):
     home, recorded = unpack(release, tmp_path), json.loads((release / "history.json").read_text())

@@ -4,6 +4,8 @@ from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 
+import pytest
+
 from tests.alerts.webhook import Webhook
 from tests.releases.make_fixture import DAYS
 from tests.releases.test_releases import unpack
@@ -12,6 +14,7 @@ from tests.stages.support import START, ask, conversation, run_hourly, run_recom
 CHANGES = "SELECT change_id, started_at, direction, summary FROM changes WHERE topic = 'trains' ORDER BY 2"
 
 
+@pytest.mark.slow
 def test_the_seam_is_no_change_and_recompute_redoes_the_past(tmp_path, monkeypatch):
     home, seam = unpack(Path(__file__).parent / "1.0.0", tmp_path), START + timedelta(days=DAYS)
     monkeypatch.setattr("pipeline.clock.now", lambda: seam + timedelta(hours=30))

@@ -31,6 +31,7 @@ def check_rows(frame, bounds):
     assert [shares.columns[largest] for largest in shares.to_numpy().argmax(axis=1)] == list(frame["label"])
 
 
+@pytest.mark.slow
 def test_praise_scores_above_blame(scorer):
     frame = score(["What a great day, so good", "A terrible day, so bad"], scorer)
     assert frame.columns == COLUMNS
@@ -46,6 +47,7 @@ def test_no_posts_give_no_rows_of_the_same_types(scorer):
     assert_frame_equal(score([], scorer), score(["good"], scorer).clear())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", ["good ", "a", "!", "😍", ".!", "#good", ": )", "a.", "\x00", "'", "\u200d"])
 def test_a_megabyte_post_leaves_its_neighbours_alone(scorer, unit):
     frame = score(["bad", unit * (1_000_000 // len(unit)), "good"], scorer)
@@ -53,6 +55,7 @@ def test_a_megabyte_post_leaves_its_neighbours_alone(scorer, unit):
     assert_frame_equal(frame[[0, 2]], score(["bad", "good"], scorer), check_exact=True)
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(posts=st.lists(POSTS, min_size=1, max_size=8))
 def test_a_score_does_not_depend_on_the_batch(scorer, posts):
@@ -61,6 +64,7 @@ def test_a_score_does_not_depend_on_the_batch(scorer, posts):
     assert_frame_equal(together, pl.concat([score([post], scorer) for post in posts]), check_exact=True)
 
 
+@pytest.mark.slow
 def test_threads_and_slices_change_nothing(scorer):
     posts = pl.Series(["not good :(", None, "great " + "words " * 50, "so bad"])
     many = pl.concat([posts] * 4000)
@@ -119,6 +123,7 @@ def test_a_misspelt_scorer_gets_a_suggestion():
         score(["a"], "TextBlb")
 
 
+@pytest.mark.slow
 def test_names_and_the_default_scorer_import_little():
     program = """
 import sys, pipeline.scoring.names, pipeline.scoring.words

@@ -78,6 +78,7 @@ def test_no_posts_and_huge_posts():
     assert kept([f"{ENGLISH} " * 20_000, f"{SPANISH} " * 20_000]) == [True, False]
 
 
+@pytest.mark.slow
 @given(st.lists(st.text(), max_size=5), st.sampled_from(["en", "de"]))
 def test_any_text_is_judged_by_itself(texts, wanted):
     assert kept(texts, wanted=wanted) == [kept([text], wanted=wanted)[0] for text in texts]

@@ -23,6 +23,7 @@ def test_textblob_equals_the_library_on_every_word():
     assert differences_from_textblob([f"not {word} good, {word.upper()}!" for word in words]) == []
 
 
+@pytest.mark.slow
 def test_textblob_equals_the_library_on_awkward_punctuation():
     rng = random.Random(0)
     pieces = [*".,;:!?()[]'\"’“*-=<>38oODPxX/\\♥\u00a0", *" " * 8, "\n", "\n\n", "\r\n", "...", "(!)", "°O°"]

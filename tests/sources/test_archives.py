@@ -37,6 +37,7 @@ STREAMS = [gzip.compress, bz2.compress, lzma.compress, zstandard.compress]
 PACKERS = [*STREAMS, tarred, lambda content: zipped({"posts": content})]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pack", PACKERS)
 @pytest.mark.parametrize("name", ["clean.csv", "posts.parquet", "mentions.xlsx"])
 def test_packing_is_known_by_content(write, pack, name):

@@ -41,6 +41,7 @@ TEXTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TEXTS)
 def test_the_posts_have_their_texts_and_times(name):
     chunk = read(CASES / name)

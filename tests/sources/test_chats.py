@@ -48,6 +48,7 @@ EVENING = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("opening", EVENING)
 def test_a_message_is_read_in_each_locale(opening, write):
     chat = (

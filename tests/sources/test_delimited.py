@@ -171,6 +171,7 @@ def test_chunks_are_bounded(write, monkeypatch):
 AWKWARD = st.text(alphabet='ab é,"\n\\', max_size=12)
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(texts=st.lists(AWKWARD, min_size=1, max_size=30), block=st.integers(200, 600))
 def test_whatever_a_csv_writer_writes_comes_back(tmp_path_factory, texts, block):
@@ -185,6 +186,7 @@ def test_whatever_a_csv_writer_writes_comes_back(tmp_path_factory, texts, block)
     assert chunk.rejects.is_empty()
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(texts=st.lists(AWKWARD, min_size=1, max_size=12), block=st.integers(200, 400))
 def test_the_fast_and_the_careful_way_agree_on_broken_files(tmp_path_factory, texts, block):

@@ -33,6 +33,7 @@ def test_each_layout_gives_the_same_posts(case):
     assert len(chunk.rejects) == int(case["rejected"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
 def test_the_size_of_a_block_changes_nothing(case, monkeypatch):
     whole = read_export(case)

@@ -63,6 +63,7 @@ SHAPES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("streamed", [False, True], ids=["whole", "streamed"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_posts_are_found_wherever_they_lie(shape, streamed, write, monkeypatch):

@@ -24,6 +24,7 @@ def mapped(network, record, *columns):
     return build_chunk(network.posts(record)).posts.select(columns).rows()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", [700, limits.BLOCK_BYTES])
 @pytest.mark.parametrize(
     "text",

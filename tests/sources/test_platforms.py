@@ -4,6 +4,7 @@ from tests.sources.platforms import LAYOUTS, POSTS, saved
 from tests.sources.reading import read
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LAYOUTS)
 def test_each_platforms_export_gives_the_same_posts(name, write):
     build, has_ids, has_authors = LAYOUTS[name]

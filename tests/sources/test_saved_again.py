@@ -64,6 +64,7 @@ WAYS["chat.txt"] |= {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "way"), [(name, way) for name in WAYS for way in WAYS[name]])
 def test_saving_again_changes_no_post(name, way, write):
     original, again = (

@@ -119,6 +119,7 @@ def test_a_date_at_the_end_of_the_file_settles_the_order(write, monkeypatch):
     assert iso(read(path).posts["time"])[0] == "2025-04-03T09:00:00"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("newest_first", [False, True])
 @pytest.mark.parametrize("minutes", [7, 60])
 @pytest.mark.parametrize(

@@ -59,6 +59,7 @@ def assert_recovered(home, undisturbed):
     assert [path for path in home.reports.rglob("*") if ".tmp" in path.name or ".part" in path.name] == []
 
 
+@pytest.mark.slow
 def test_sigkill_at_a_random_moment_of_every_stage(tmp_path, posts, undisturbed):
     template = Home(tmp_path / "template" / "home")
     before = half_loaded(template)

@@ -43,7 +43,7 @@ def test_a_range_check_never_passes_on_nothing(slices, status):
     assert result.status == status
 
 
-@pytest.mark.quick
+@pytest.mark.slow
 def test_every_built_in_check_is_run_and_recorded(home):
     write_posts(home.inbox("t") / "a.csv", conversation())
     run_hourly(home, "1")

@@ -182,6 +182,7 @@ def tangled():
     return rows, feed({}, rows)
 
 
+@pytest.mark.slow
 @settings(max_examples=10)
 @given(st.sets(st.integers(1, 1499) | st.integers(300, 450), min_size=1, max_size=6))
 def test_pieces_give_what_the_whole_does(tangled, cuts):
